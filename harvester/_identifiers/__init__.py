@@ -1,0 +1,1 @@
+"""Identifiers: PIDs, local URLs, and what people type."""

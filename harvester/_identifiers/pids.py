@@ -1,0 +1,80 @@
+"""PIDs: their canonical form, the name they are matched by, and which kinds they link."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from harvester._identifiers.schemes import CANONICAL, SYNONYMS
+from harvester._model.kinds import KINDS, Kind
+from harvester._model.records import Role
+
+
+class Pid(NamedTuple):
+    """`value` is canonical if `valid`, else as sent. PIDs that mean the same have the same `name`."""
+
+    scheme: str
+    value: str
+    name: str
+    valid: bool
+
+
+_PLACEHOLDERS = frozenset({"", "0", "-", "na", "n/a", "none", "null"})
+_ARXIV_DOI, _FUNDER_DOI = "10.48550/arxiv.", "10.13039/"
+
+
+@lru_cache(4096)
+def pid(scheme: str, value: str) -> Pid:
+    if scheme not in CANONICAL:
+        scheme = scheme.strip().lower()
+        scheme = SYNONYMS.get(scheme, scheme)
+    trimmed = value.strip()
+    canonical = CANONICAL.get(scheme, _unknown)(trimmed)
+    if canonical is None:
+        return Pid(scheme, value, f"{scheme}:{trimmed}", False)
+    return Pid(scheme, canonical, _name(scheme, canonical), True)
+
+
+def _unknown(value: str) -> str | None:
+    return None if value.lower() in _PLACEHOLDERS else value
+
+
+def _name(scheme: str, value: str) -> str:
+    if scheme in ("eissn", "lissn"):
+        return f"issn:{value}"
+    if scheme in ("doi", "crossref") and value.startswith((_ARXIV_DOI, _FUNDER_DOI)):
+        other = pid("arxiv", value[len(_ARXIV_DOI) :]) if value.startswith(_ARXIV_DOI) else pid("fundref", value)
+        if other.valid:
+            return other.name
+    return f"{scheme}:{value}"
+
+
+_PID_URL = re.compile(r"https?://(?:www\.|dx\.)?(doi|orcid|ror)\.org/", re.IGNORECASE | re.ASCII)
+_KIND_SUFFIXES = tuple(f"#{kind}" for kind in KINDS)
+
+
+def pid_in_url(url: str) -> Pid | None:
+    """The PID that a doi.org, orcid.org or ror.org URL stands for."""
+    if not (found := _PID_URL.match(url)):
+        return None
+    named = pid(found[1], url.rpartition("#")[0] if url.endswith(_KIND_SUFFIXES) else url)
+    return named if named.valid else None
+
+
+def _roles(primary: str, lesser: str) -> dict[str, Role]:
+    return dict.fromkeys(primary.split(), Role.PRIMARY) | dict.fromkeys(lesser.split(), Role.LESSER)
+
+
+_PERSON = _roles("orcid", "viaf isni omid openalex")
+_ORGANISATION = _roles("ror", "isni wikidata fundref crossref omid openalex")
+
+#: For each kind, the schemes (of a PID's `name`) that link it.
+LINKING: dict[Kind, dict[str, Role]] = {
+    "product": _roles("doi", "pmid pmcid arxiv handle urn omid openalex bibcode ivoid spase w3id isbn"),
+    "person": _PERSON,
+    "organisation": _ORGANISATION,
+    "agent": _PERSON | _ORGANISATION,
+    "grant": _roles("doi", "cordis"),
+    "venue": _roles("isbn", "issn doi omid openalex"),
+    "datasource": _roles("", "doi opendoar re3data fairsharing"),
+    "topic": _roles("", "wikidata url"),
+}

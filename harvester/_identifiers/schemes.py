@@ -1,0 +1,173 @@
+"""The canonical form and the check digit of each PID scheme.
+
+Each function gives the canonical value, or None for a value that the scheme cannot have.
+"""
+
+import re
+import string
+from collections.abc import Callable
+from urllib.parse import unquote
+
+from stdnum import isbn, issn
+from stdnum.iso7064 import mod_11_2
+
+Canonical = Callable[[str], str | None]
+
+_FLAGS = re.IGNORECASE | re.ASCII
+_ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
+_SEPARATORS = re.compile(r"[\s\-‐-―−]")
+_CROCKFORD = str.maketrans("0123456789abcdefghjkmnpqrstvwxyz", "0123456789abcdefghijklmnopqrstuv")
+
+
+def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
+    """Removes a `label:` and a resolver's URL. Only what came as a URL is percent-decoded."""
+    prefix = re.compile(rf"(?:(?:{label})(?:\s*:\s*|\s+))*((?:https?://)?(?:www\.)?(?:{resolver}))?", _FLAGS)
+
+    def strip(value: str) -> str:
+        found = prefix.match(value)
+        assert found
+        return unquote(value[found.end() :]).strip() if found[1] else value[found.end() :]
+
+    return strip
+
+
+def _pattern(label: str, resolver: str, syntax: str, spell: Callable[[str], str] = str) -> Canonical:
+    """A scheme with no check digit. The first group of `syntax` is the value."""
+    strip, match = _stripper(label, resolver), re.compile(syntax, _FLAGS).fullmatch
+    return lambda value: spell(found[1]) if (found := match(strip(value))) else None
+
+
+def _fold(value: str) -> str:
+    return value.lower() if value.isascii() else value.translate(_ASCII_LOWER)
+
+
+_strip_doi = _stripper("doi", r"(?:dx\.)?doi\.org/|info:doi/|urn:doi:")
+_DOI = re.compile(r"10\.[0-9]+(?:\.[0-9]+)*/[^\s\x00-\x1f]+")
+# What authors leave in from a publisher's template: 10.1145/nnnnnnn.nnnnnnn, 10.1109/XXX.
+_TEMPLATE_DOI = re.compile(r"[^/]+/(?:n{4}[n.]*|x{4}[x.]*)|10\.0+/0+")
+
+
+def _doi(value: str) -> str | None:
+    value = _fold(value if value.startswith("10.") else _strip_doi(value))
+    if not _DOI.fullmatch(value) or (value[-1] in "nx.0" and _TEMPLATE_DOI.fullmatch(value)):
+        return None
+    return value
+
+
+_strip_orcid = _stripper("orcid", r"orcid\.org/")
+_strip_isni = _stripper("isni", r"isni\.org/(?:isni/)?")
+_SIXTEEN = re.compile("[0-9]{15}[0-9X]")
+
+
+def _sixteen_digits(value: str) -> str | None:
+    digits = _SEPARATORS.sub("", value).rstrip("/").upper()
+    return digits if _SIXTEEN.fullmatch(digits) and mod_11_2.checksum(digits) == 1 else None
+
+
+def _orcid(value: str) -> str | None:
+    digits = _sixteen_digits(_strip_orcid(value))
+    return digits and f"{digits[:4]}-{digits[4:8]}-{digits[8:12]}-{digits[12:]}"
+
+
+_ror_syntax = _pattern("ror", r"ror\.org/", "(0[0-9a-hjkmnp-tv-z]{6}[0-9]{2})/?", str.lower)
+
+
+def _ror(value: str) -> str | None:
+    ror = _ror_syntax(value)
+    return ror if ror and 98 - int(ror[:7].translate(_CROCKFORD), 32) * 100 % 97 == int(ror[7:]) else None
+
+
+_strip_issn = _stripper("[elp]?-?issn(?:-l)?|urn", r"portal\.issn\.org/resource/issn/")
+_strip_isbn = _stripper("e?-?isbn(?:-?1[03])?|urn")
+
+
+def _issn(value: str) -> str | None:
+    digits = _SEPARATORS.sub("", _strip_issn(value)).upper()
+    valid = digits.isascii() and digits.strip("0") and issn.is_valid(digits)
+    return str(issn.format(digits)) if valid else None
+
+
+def _isbn(value: str) -> str | None:
+    digits = _SEPARATORS.sub("", _strip_isbn(value)).upper()
+    valid = digits.isascii() and digits.strip("0") and len(digits) in (10, 13) and isbn.is_valid(digits)
+    return str(isbn.compact(isbn.to_isbn13(isbn.compact(digits)))) if valid else None
+
+
+def _without_subject_class(value: str) -> str:
+    return re.sub(r"\.[a-z-]+/", "/", value.lower())
+
+
+_NUMBER = "0*([1-9][0-9]{0,24})/?"
+_pmid_syntax = _pattern(
+    "pmid|pubmed", r"pubmed\.ncbi\.nlm\.nih\.gov/|ncbi\.nlm\.nih\.gov/pubmed/", "0*([1-9][0-9]{0,8})/?"
+)
+_fundref_number = _pattern("fundref", "(?!)", r"(?:10\.13039/)?([1-9][0-9]{5,})")
+_crossref_member = _pattern("crossref", r"(?:api|id)\.crossref\.org/members?/", _NUMBER)
+_URL = re.compile(r"[a-z][a-z0-9+.-]*://\S+", _FLAGS)
+
+
+def _urn(value: str) -> str:
+    """The `urn:` and the namespace are case-insensitive; the rest is not."""
+    namespace, _, rest = value.partition(":")
+    return f"urn:{namespace.lower()}:{rest}"
+
+
+CANONICAL: dict[str, Canonical] = {
+    "doi": _doi,
+    "orcid": _orcid,
+    "isni": lambda value: _sixteen_digits(_strip_isni(value)),
+    "ror": _ror,
+    "issn": _issn,
+    "eissn": _issn,
+    "lissn": _issn,
+    "isbn": _isbn,
+    "pmid": _pmid_syntax,
+    "pmcid": _pattern(
+        "pmcid",
+        r"(?:pmc\.)?ncbi\.nlm\.nih\.gov/(?:pmc/)?articles/|europepmc\.org/articles?/(?:pmc/)?",
+        "(?:pmc:? ?)?" + _NUMBER,
+        "PMC{}".format,
+    ),
+    "arxiv": _pattern(
+        "arxiv",
+        r"arxiv\.org/(?:abs|pdf)/",
+        r"((?!0000)[0-9]{4}\.[0-9]{4,5}|[a-z-]+(?:\.[a-z-]+)?/[0-9]{7})(?:v[0-9]+)?(?:\.pdf|/)?",
+        _without_subject_class,
+    ),
+    "handle": _pattern("hdl|handle", r"hdl\.handle\.net/", r"([0-9][0-9a-z.]*/\S+)"),
+    "urn": _pattern("(?!)", r"nbn-resolving\.(?:org|de)/|urn\.fi/", r"urn:([a-z0-9][a-z0-9-]+:\S+)", _urn),
+    "omid": _pattern("omid", r"w3id\.org/oc/meta/", "((?:br|ra|ar|re|id)/[0-9]+)", str.lower),
+    "openalex": _pattern(
+        "openalex", r"(?:api\.)?openalex\.org/(?:[a-z]+/)?", "([acfipstvw][1-9][0-9]*)", str.upper
+    ),
+    "bibcode": _pattern("bibcode", r"ui\.adsabs\.harvard\.edu/abs/", r"([0-9]{4}[a-z0-9.&:]{15})(?:/abstract)?"),
+    "ivoid": _pattern("ivoid", "(?!)", r"(ivo://\S+)", _fold),
+    "spase": _pattern("(?!)", "(?!)", r"spase://(\S+)", "spase://{}".format),
+    "w3id": _pattern("w3id", r"w3id\.org/", r"(?!\S*://)(?!w3id:|(?:www\.)?w3id\.org/)([^\s/]+/\S+)"),
+    "viaf": _pattern("viaf", r"viaf\.org/viaf/", _NUMBER),
+    "wikidata": _pattern("wikidata|wd", r"wikidata\.org/(?:wiki|entity)/", "(q[1-9][0-9]*)", str.upper),
+    "fundref": lambda value: _fundref_number(_strip_doi(value)),
+    "crossref": lambda value: _crossref_member(value) or _doi(value),
+    "cordis": _pattern("cordis", r"cordis\.europa\.eu/project/id/", "(?!0+$)([a-z0-9-]*[0-9][a-z0-9./-]*)"),
+    "opendoar": _pattern("opendoar", r"v2\.sherpa\.ac\.uk/id/repository/|opendoar\.ac\.uk/repository/", _NUMBER),
+    "re3data": _pattern("re3data", r"re3data\.org/repository/", "(r3d[0-9]+)", str.lower),
+    "fairsharing": _pattern(
+        "fairsharing",
+        r"fairsharing\.org/|doi\.org/",
+        r"(?:10\.25504/)?(fairsharing\.[a-z0-9]+|[1-9][0-9]*|biodbcore-[0-9]+)",
+        str.lower,
+    ),
+    "url": lambda value: value if _URL.fullmatch(value) else None,
+}
+
+#: Other names under which providers declare these schemes.
+SYNONYMS = {
+    "pubmed": "pmid",
+    "pmc": "pmcid",
+    "hdl": "handle",
+    "pissn": "issn",
+    "e-issn": "eissn",
+    "issn-l": "lissn",
+    "re3data.org": "re3data",
+    "crossref funder id": "fundref",
+}

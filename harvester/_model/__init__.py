@@ -1,0 +1,1 @@
+"""What SKG-IF data looks like. Nothing here does any work."""

@@ -1,0 +1,68 @@
+"""What one source says of one thing, and the names by which it links."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from harvester._model.kinds import Kind
+
+Json = dict[str, Any]
+
+#: Joins several texts in one stored string.
+SEPARATOR = "\x1f"
+
+# How a record came. The numbers are stored, and lower ones win in fusing.
+FULL, EMBEDDED, NAMED = 0, 1, 2
+FORMS = ("full", "embedded", "name")
+
+
+class Role(IntEnum):
+    """What a name does for its record. The numbers are stored."""
+
+    URL = 0  # the record's local URL
+    ALIAS = 1  # another local URL that the source declares for it
+    PRIMARY = 2  # a PID that links, and that keeps groups apart when it differs
+    LESSER = 3  # any other PID that links
+    LOOKUP = 4  # a PID that finds the record and never links
+    FAULT = 5  # a PID that is malformed or a placeholder
+    GUESS = 6  # the URL that a plain name would have, were it a local identifier
+    AWARD = 7  # a funder's name, SEPARATOR, and a grant number
+    SERIES = 8  # no name: says that this venue's ISSN is its series'
+
+
+Key = tuple[int, str]
+
+
+@dataclass(slots=True)
+class Record:
+    """A flat 1.1.0 record with absolute URLs and canonical PIDs, and where it came from."""
+
+    url: str
+    kind: Kind
+    data: Json
+    form: int
+    sent: str
+    scope: str
+    hints: list[Key]  # keys that cannot be derived from `data`
+    line: int = 0
+    file: str = ""
+    source: str = ""
+    priority: int = 0
+
+
+class Claim(NamedTuple):
+    """As much of a record as linking needs."""
+
+    source: str
+    url: str
+    kind: Kind
+    label: str
+    keys: list[Key]
+
+
+class Cluster(NamedTuple):
+    """The records that link, under their entity's URL."""
+
+    url: str
+    kind: Kind
+    records: list[Record]

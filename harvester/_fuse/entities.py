@@ -1,0 +1,89 @@
+"""Clusters in, entities out."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import orjson
+
+from harvester._fuse.references import rewrite
+from harvester._fuse.structs import combine
+from harvester._identifiers.local import OTF, with_kind
+from harvester._link.names import Names
+from harvester._model.kinds import Kind
+from harvester._model.records import FULL, NAMED, Cluster, Json, Record
+from harvester._model.vocabulary import ENTITIES
+
+
+def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
+    """Puts each cluster's records in order of precedence and rewrites their references, in place.
+
+    Many clusters at once are much quicker than one at a time.
+    """
+    by_kind: dict[Kind, list[Json]] = defaultdict(list)
+    urls: list[str] = []
+    for cluster in clusters:
+        _sort(cluster.records)
+        for record in cluster.records:
+            by_kind[record.kind].append(record.data)
+            if record.url != cluster.url:
+                urls.append(record.url)
+            urls += record.data.get("same_as", ())
+    for kind, nodes in by_kind.items():
+        rewrite(nodes, kind, names)
+    owners = dict(zip(urls, names.targets(urls, None), strict=True))
+    return [_entity(cluster, owners, names) for cluster in clusters]
+
+
+def _precedence(record: Record) -> tuple[int, bool, int, bool, str]:
+    return record.priority, record.form == NAMED, record.form, OTF in record.url, record.url
+
+
+def _sort(records: list[Record]) -> None:
+    if len(records) > 1:
+        records.sort(key=_precedence)
+        if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
+            # Versions of one record: the fuller first, whichever was read first.
+            records.sort(key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data)), text))
+
+
+def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:
+    url, kind, records = cluster
+    if len(records) > 1 and any(record.form == NAMED for record in records):
+        # A "name" that turned out to be a local identifier says nothing of its own.
+        records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
+    fused = combine(_said(records), ENTITIES[kind])
+    del fused["local_identifier"], fused["entity_type"]
+    entity: Json = {"local_identifier": url, "entity_type": kind, **fused}
+    entity.pop("same_as", None)
+    others = set()
+    for record in records:
+        if record.url != url:
+            others.add(record.url if owners[record.url] == url else with_kind(record.url, kind))
+        for alias in record.data.get("same_as", ()):
+            if owners[alias] == url:
+                others.add(alias)
+    others.discard(url)
+    if others:
+        entity["same_as"] = sorted(others)
+    entity["harvested_from"] = list(dict.fromkeys([record.source for record in records]))
+    return entity
+
+
+def _is_id(record: Record, names: Names) -> bool:
+    return any(names.hits(guess) for _, guess in record.hints)
+
+
+def _said(records: list[Record]) -> list[Json]:
+    """The records' data. A summary only adds identifiers, and the fields that its source's full record lacks."""
+    if all(record.form == FULL for record in records):
+        return [record.data for record in records]
+    full: dict[tuple[str, str], Json] = {}
+    said = []
+    for record in records:
+        data = record.data
+        if record.form == FULL:
+            full.setdefault((record.source, record.url), data)
+        elif known := full.get((record.source, record.url)):
+            data = {name: value for name, value in data.items() if name not in known or name == "identifiers"}
+        said.append(data)
+    return said

@@ -1,0 +1,166 @@
+"""Combining objects field by field, as the vocabulary table says. Values come in order of priority."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import chain
+from typing import Any
+
+from harvester._fuse import values
+from harvester._identifiers.local import OTF
+from harvester._identifiers.pids import pid
+from harvester._model.records import Json
+from harvester._model.vocabulary import Field, Fuse, Shape, Struct
+
+Combine = Callable[[list[Any]], Any]
+
+#: An object is compared with at most this many others that have its key, so that no list is quadratic.
+_MAX_CANDIDATES = 20
+
+
+def combine(nodes: list[Json], struct: Struct) -> Json:
+    """Known fields in the table's order, then extensions."""
+    gathered: dict[str, list[Any]] = {}
+    for node in nodes:
+        for name, value in node.items():
+            if name in gathered:
+                gathered[name].append(value)
+            else:
+                gathered[name] = [value]
+    fused = {name: how(gathered.pop(name)) for name, how in _combiners(struct) if name in gathered}
+    for name, found in gathered.items():
+        is_lists = len(found) > 1 and all(type(each) is list for each in found)
+        fused[name] = _united(found) if is_lists and found.count(found[0]) < len(found) else found[0]
+    return fused
+
+
+@cache
+def _combiners(struct: Struct) -> list[tuple[str, Combine]]:
+    return [(field.name, _combiner(field)) for field in struct.fields]
+
+
+def _combiner(field: Field) -> Combine:
+    if field.struct:
+        by_rule = {Fuse.BY_ROLE: _by_role, Fuse.BY_PID: _by_pid, Fuse.BY_KEY: _by_key}
+        if field.fuse in by_rule:
+            return partial(by_rule[field.fuse], field.struct)
+        return _united if field.many else partial(_single, field.struct)
+    match field.shape:
+        case Shape.IDENTIFIERS:
+            return values.identifiers
+        case Shape.TEXTS:
+            return partial(values.texts, always_lists=field.many)
+        case Shape.LABELS:
+            return values.labels
+        case Shape.DATE:
+            return (lambda lists: values.dates(chain.from_iterable(lists))) if field.many else values.date
+    return _united_words if field.many else lambda found: found[0]
+
+
+def _united(lists: list[list[Any]]) -> list[Any]:
+    return values.distinct(chain.from_iterable(lists))
+
+
+def _united_words(lists: list[list[str]]) -> list[str]:
+    return list(dict.fromkeys(chain.from_iterable(lists)))
+
+
+def _single(struct: Struct, nodes: list[Json]) -> Json:
+    """The first object, completed from those that do not contradict it."""
+    first = nodes[0]
+    if struct.name in ("dates", "related_products"):  # these only group lists
+        return combine(nodes, struct)
+    others = [node for node in nodes[1:] if node != first and not _contradict(first, node, struct)]
+    return combine([first, *others], struct) if others else first
+
+
+def _contradict(one: Json, other: Json, struct: Struct) -> bool:
+    for name in one.keys() & other.keys():
+        this, that, field = one[name], other[name], struct.by_name.get(name)
+        if this == that or field is None:
+            if this != that and not (type(this) is list and type(that) is list):
+                return True
+        elif field.shape is Shape.DATE:
+            if not (values.dates_meet(this, that) if field.many else values.dates_meet([this], [that])):
+                return True
+        elif field.many or (field.remark and struct.key in one and struct.key in other):
+            continue
+        elif not field.struct or _contradict(this, that, field.struct):
+            return True
+    return False
+
+
+def _fold(nodes: list[Json], struct: Struct, keys_of: Callable[[Json], list[Any]]) -> list[Json]:
+    """Folds objects that share a key and do not contradict each other, until no two are left that do."""
+    while True:
+        groups: list[list[Json]] = []
+        heads: list[Json] = []  # each group's single values, to compare newcomers with
+        by_key: dict[Any, list[int]] = defaultdict(list)
+        for node in nodes:
+            keys = keys_of(node)
+            candidates = sorted({at for key in keys for at in by_key[key]})[:_MAX_CANDIDATES]
+            at = next((at for at in candidates if not _contradict(heads[at], node, struct)), len(groups))
+            if at == len(groups):
+                groups.append([node])
+                heads.append(node)
+            else:
+                groups[at].append(node)
+                heads[at] = _without_lists(combine([heads[at], node], struct))
+            for key in keys:
+                if len(by_key[key]) < _MAX_CANDIDATES and at not in by_key[key]:
+                    by_key[key].append(at)
+        if len(groups) == len(nodes):
+            return nodes
+        nodes = [combine(group, struct) if len(group) > 1 else group[0] for group in groups]
+
+
+def _without_lists(node: Json) -> Json:
+    return {name: value for name, value in node.items() if type(value) is not list}
+
+
+def _by_pid(struct: Struct, lists: list[list[Json]]) -> list[Json]:
+    nodes = lists[0] if lists.count(lists[0]) == len(lists) else list(chain.from_iterable(lists))
+    nodes = [_tidy(node, struct) for node in nodes]
+    return nodes if len(nodes) == 1 else values.distinct(_fold(values.distinct(nodes), struct, _own_pids))
+
+
+def _tidy(node: Json, struct: Struct) -> Json:
+    """One manifestation can repeat itself, too."""
+    listed = node.get("identifiers", ())
+    if len(listed) > 1 or any(type(each) is list and len(each) > 1 for each in node.get("dates", {}).values()):
+        return combine([node], struct)
+    return node
+
+
+def _own_pids(manifestation: Json) -> list[str]:
+    pids = (pid(each["scheme"], each["value"]) for each in manifestation.get("identifiers", ()))
+    return [each.name for each in pids if each.valid and not each.name.startswith("issn:")]
+
+
+def _by_key(struct: Struct, lists: list[list[Json]]) -> list[Json]:
+    key = struct.key
+    return _fold(_united(lists), struct, lambda node: [node[key]] if key in node else [])
+
+
+def _by_role(struct: Struct, lists: list[list[Json]]) -> list[Json]:
+    """For each role the best list, each agent once, completed from the other lists."""
+    first = lists[0]
+    if lists.count(first) == len(lists) and len({each.get("by") for each in first}) == len(first):
+        return first
+    by_role: dict[str, list[dict[Any, list[Json]]]] = defaultdict(list)
+    for contributions in lists:
+        agents: dict[str, dict[Any, list[Json]]] = defaultdict(lambda: defaultdict(list))
+        for position, each in enumerate(contributions):
+            agents[each.get("role", "author")][each.get("by", position)].append(each)
+        for role, listed in agents.items():
+            by_role[role].append(listed)
+    fused = []
+    for candidates in by_role.values():
+        best = min(candidates, key=lambda listed: (-len(listed), sum(OTF in str(agent) for agent in listed)))
+        mentions = {agent: list(own) for agent, own in best.items()}
+        for listed in (each for each in candidates if each is not best):
+            for agent in (each for each in listed if type(each) is str and each in mentions):
+                # A rank is a place in its own list only.
+                mentions[agent] += [{k: v for k, v in each.items() if k != "rank"} for each in listed[agent]]
+        fused += [combine(each, struct) if len(each) > 1 else each[0] for each in mentions.values()]
+    return fused

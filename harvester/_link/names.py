@@ -1,0 +1,37 @@
+"""Which entity a URL or a PID leads to."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from harvester._identifiers.local import split_kind
+from harvester._identifiers.pids import pid_in_url
+from harvester._model.kinds import FAMILY, Kind
+
+
+class Hit(NamedTuple):
+    url: str
+    kind: Kind
+
+
+class Names(ABC):
+    @abstractmethod
+    def hits(self, name: str) -> list[Hit]:
+        """The first few entities with this name: by the role it has for them, then by kind and URL."""
+
+    def target(self, reference: str, wanted: Kind | None) -> str:
+        """The URL of the entity that a reference means. One to an unknown entity stays as it is."""
+        hits = self.hits(reference)
+        if not hits:
+            bare, kind = split_kind(reference)
+            if kind and (hits := self.hits(bare)):
+                wanted = kind
+        if not hits and wanted and (named := pid_in_url(reference)):
+            hits = [hit for hit in self.hits(named.name) if FAMILY[hit.kind] == FAMILY[wanted]]
+            return hits[0].url if len(hits) == 1 else reference
+        if wanted:
+            family = [hit for hit in hits if FAMILY[hit.kind] == FAMILY[wanted]]
+            hits = [hit for hit in family if hit.kind == wanted] or family or hits
+        return hits[0].url if hits else reference
+
+    def targets(self, references: list[str], wanted: Kind | None) -> list[str]:
+        return [self.target(reference, wanted) for reference in references]

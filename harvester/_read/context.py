@@ -1,0 +1,95 @@
+"""What a document's `@context` means for reading it."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from harvester._errors import RecordError
+from harvester._identifiers.local import as_base, is_url, local_url
+from harvester._model.ontology import CLASSES, OWN_TERMS, PREFIXES, TERMS, iri
+from harvester._model.records import Json
+from harvester._model.vocabulary import ENTITIES, SCHEME, VALUE, all_fields
+from harvester._read.settings import ReadSettings
+
+_OFFICIAL = re.compile(
+    r"https?://(?:w3id\.org/skg-if/context|skg-if\.github\.io/context/ver)/(?:[\w.]+/)?skg-if(?:-api)?\.json(?:ld)?"
+)
+_MAX_REMOTE = 8
+
+FIELDS = [SCHEME, VALUE, *dict.fromkeys(each for struct in ENTITIES.values() for each in all_fields(struct))]
+_PROPERTIES = {iri(each.rdf) for each in FIELDS} | {OWN_TERMS["same_as"]}
+_MEANINGS = {
+    *((each.name, iri(each.rdf)) for each in FIELDS),
+    *((older, iri(each.rdf)) for each in FIELDS for older in each.older),
+    *((word, iri(target)) for words in (*TERMS.values(), CLASSES) for word, target in words.items()),
+    *OWN_TERMS.items(),
+    ("local_identifier", "@id"),
+    ("entity_type", "@type"),
+    ("none", "@none"),
+}
+_TARGETS = {target for _, target in _MEANINGS} - {OWN_TERMS["harvested_from"], "@nest"} | {"@graph"}
+
+
+class ContextNeededError(Exception):
+    """Reading can go on once this URL is in `ReadSettings.contexts`."""
+
+
+@dataclass
+class Context:
+    base: str
+    terms: Json = field(default_factory=dict)  # the document's own definitions
+    prefixes: dict[str, str] = field(default_factory=dict)
+    renames: bool = False  # whether it calls something of SKG-IF's by another name
+    unavailable: str = ""  # why a remote context could not be used
+
+    def url(self, identifier: str) -> str:
+        return local_url(iri(identifier, self.prefixes) if self.prefixes else identifier, self.base)
+
+    def needs_expanding(self, node: Json) -> bool:
+        """Whether the node must go through a JSON-LD processor to be understood."""
+        if self.renames:
+            return True
+        if ":" not in "".join(node) and "@type" not in node:
+            return False
+        declared = node.get("@type", [])
+        words = [*node, *(declared if isinstance(declared, list) else [declared])]
+        prefixes = PREFIXES | self.prefixes
+        return any(isinstance(word, str) and ":" in word and iri(word, prefixes) in _TARGETS for word in words)
+
+
+def context_of(declared: Any, settings: ReadSettings, outer: Context | None = None) -> Context:
+    context = Context(outer.base, dict(outer.terms)) if outer else Context(as_base(settings.base))
+    _include(context, declared, settings, [])
+    targets = {term: _target(definition) for term, definition in context.terms.items()}
+    context.prefixes = {
+        term: target for term, target in targets.items() if is_url(target) and target[-1] in "/#:=_"
+    }
+    prefixes = PREFIXES | context.prefixes
+    meanings = {(term, iri(target, prefixes)) for term, target in targets.items()} - _MEANINGS
+    context.renames = "@vocab" in targets or any(target in _TARGETS for _, target in meanings)
+    return context
+
+
+def _target(definition: Any) -> str:
+    target = definition.get("@id") if isinstance(definition, dict) else definition
+    return target if isinstance(target, str) else ""
+
+
+def _include(context: Context, declared: Any, settings: ReadSettings, fetched: list[str]) -> None:
+    for item in declared if isinstance(declared, list) else [declared]:
+        if isinstance(item, dict):
+            _include(context, item.get("@import"), settings, fetched)
+            # Older documents define the term "", which JSON-LD does not allow.
+            context.terms |= {term: item[term] for term in item if term not in ("", "@base", "@import")}
+            if isinstance(base := item.get("@base"), str) and base.strip():
+                context.base = as_base(local_url(base, context.base))
+        elif isinstance(item, str) and not _OFFICIAL.fullmatch(item) and item not in fetched:
+            if len(fetched) == _MAX_REMOTE:
+                raise RecordError(f"it names more than {_MAX_REMOTE} remote contexts")
+            if item not in settings.contexts:
+                raise ContextNeededError(item)
+            fetched.append(item)
+            if isinstance(remote := settings.contexts[item], str):
+                context.unavailable = remote
+            else:
+                _include(context, remote, settings, fetched)

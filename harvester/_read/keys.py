@@ -1,0 +1,65 @@
+"""The names by which a record links, and is found."""
+
+from harvester._identifiers.pids import LINKING, Pid, pid, pid_in_url
+from harvester._model.genres import genre_of
+from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
+from harvester._model.vocabulary import NAME_FIELD
+
+
+def claim_of(record: Record) -> Claim:
+    return Claim(record.source, record.url, record.kind, label_of(record.data), keys_of(record))
+
+
+def keys_of(record: Record) -> list[Key]:
+    """The first is the record's URL."""
+    data, kind = record.data, record.kind
+    keys: list[Key] = [(Role.URL, record.url), *record.hints]
+    pids = pids_of(data)
+    if "same_as" in data:
+        keys += [(Role.ALIAS, url) for url in data["same_as"]]
+    roles = LINKING[kind]
+    for found in pids:
+        scheme = found.name[: found.name.find(":")]
+        role = roles.get(scheme, Role.LOOKUP) if found.valid else Role.FAULT
+        if scheme == "isbn" and kind == "product" and role == Role.LESSER and not _is_whole_book(data):
+            role = Role.LOOKUP
+        keys.append((role, found.name))
+    if kind == "venue":
+        if data.get("type") in ("book", "conference") or any(p.scheme == "isbn" and p.valid for p in pids):
+            keys.append((Role.SERIES, ""))
+    elif kind == "grant" and "funding_agency" in data:
+        number = pid("grant number", data.get("grant_number", ""))
+        if number.valid and any(map(str.isdigit, number.value)):
+            funder = pid_in_url(data["funding_agency"])
+            name = funder.name if funder else data["funding_agency"].removesuffix("#organisation")
+            keys.append((Role.AWARD, name + SEPARATOR + " ".join(number.value.casefold().split())))
+    return keys
+
+
+def pids_of(data: Json) -> list[Pid]:
+    """Those that it lists, those of its manifestations, and those that its URLs stand for, each once."""
+    found = {pid(each["scheme"], each["value"]): None for each in data.get("identifiers", ())}
+    if data["entity_type"] == "product":
+        for manifestation in data.get("manifestations", ()):
+            for each in manifestation.get("identifiers", ()):
+                found[pid(each["scheme"], each["value"])] = None
+    for url in (data["local_identifier"], *data.get("same_as", ())):
+        if implied := pid_in_url(url):
+            found[implied] = None
+    return list(found)
+
+
+def _is_whole_book(product: Json) -> bool:
+    typed = [each for each in product.get("manifestations", ()) if "type" in each]
+    return bool(typed) and all(genre_of(each) == "book" for each in typed)
+
+
+def label_of(data: Json) -> str:
+    """What it is called: its titles, joined by SEPARATOR, or its name."""
+    kind = data["entity_type"]
+    if kind in ("person", "agent") and "family_name" in data and ("given_name" in data or "name" not in data):
+        return f"{data.get('given_name', '')} {data['family_name']}".strip()
+    called = data.get(NAME_FIELD[kind], "")
+    if isinstance(called, str):
+        return called
+    return SEPARATOR.join([each if type(each) is str else SEPARATOR.join(each) for each in called.values()])

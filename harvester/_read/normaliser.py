@@ -1,0 +1,255 @@
+"""One entity of any generation and nesting, turned into flat 1.1.0 records."""
+
+import re
+from functools import cache
+from typing import Any
+
+import orjson
+import xxhash
+
+from harvester._errors import RecordError
+from harvester._identifiers.local import OTF, STABLE_OTF, is_url, with_kind, without_volatile_ids
+from harvester._model.kinds import FAMILY, Kind, kind_named
+from harvester._model.records import EMBEDDED, FULL, NAMED, Json, Record, Role
+from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Struct
+from harvester._read import values
+from harvester._read.context import Context
+from harvester._read.keys import keys_of
+from harvester._read.legacy import UPGRADES, as_object, listed
+from harvester._read.plans import LIST, OBJECT, REFERENCE, REFERENCES, TEXT, WHOLE, Plan, Step, plan_of
+from harvester._read.settings import ReadSettings
+
+_ID_KEYS = ("local_identifier", "local identifier", "@id")
+_TYPE_KEYS = ("entity_type", "entity type", "@type")
+_HEAD_KEYS = frozenset({*_ID_KEYS, *_TYPE_KEYS, "@context", "same_as", "harvested_from"})
+_TELLING_FIELDS: dict[str, Kind] = {"product_type": "product", "family_name": "person", "given_name": "person"}
+
+_kind_named = cache(kind_named)
+
+
+def identifier_of(node: Json) -> str | None:
+    for key in _ID_KEYS:
+        if (sent := node.get(key)) is not None:
+            return (values.text(sent, key) or "").strip() or None
+    return None
+
+
+def kind_of(node: Json, expected: Kind | None) -> Kind:
+    """As declared; else as its place or its fields suggest."""
+    for key in _TYPE_KEYS:
+        if declared := node.get(key):
+            for word in listed(declared):
+                if isinstance(word, str) and len(word) < 40 and (kind := _kind_named(word)):
+                    return kind
+            raise RecordError(f"`entity_type` is {str(declared)[:60]!r}, which is no kind of SKG-IF entity")
+    if expected in (None, "agent"):
+        told = (kind for name, kind in _TELLING_FIELDS.items() if node.get(name))
+        expected = next((kind for kind in told if expected in (None, FAMILY[kind])), expected)
+    if expected is None:
+        raise RecordError("it has no `entity_type`, and its folder does not name one")
+    return expected
+
+
+class Normaliser:
+    """Reads the entities of one context. `exact` says that large numbers have been parsed with care."""
+
+    def __init__(self, context: Context, settings: ReadSettings) -> None:
+        self.context, self._settings = context, settings
+        self._is_id = re.compile(settings.id_pattern or r"\S+").fullmatch
+        # Ids that only need the base put before them, and those that need nothing: nearly all.
+        simple = r"(?!otf___|\s)[\w.-]+" if settings.id_pattern is None else "(?!)"
+        absolute = r"https?://(?![^\n]*otf___)[\w.-][\w./:-]*"
+        self._simple, self._absolute = (re.compile(each, re.ASCII).fullmatch for each in (simple, absolute))
+        self._all_simple = re.compile(rf"(?:{simple}\n)+", re.ASCII).fullmatch
+        self._all_absolute = re.compile(rf"(?:{absolute}\n)+", re.ASCII).fullmatch
+        self._records: list[Record] = []
+        self._minted: dict[str, str] = {}
+        self._parent: str | Json = ""
+        self._depth, self._exact = 0, False
+
+    def records(self, node: Json, expected: Kind | None, exact: bool) -> list[Record]:
+        """The entity's own record, then those embedded in it. Raises RecordError."""
+        if (sent := identifier_of(node)) is None:
+            raise RecordError("it has no `local_identifier`")
+        url = self.context.url(sent)
+        self._records, self._minted, self._depth, self._exact = [], {}, self._settings.max_nesting, exact
+        self._parent = node if OTF in url and STABLE_OTF not in url else url
+        record = self._record(node, kind_of(node, expected), url, sent, FULL)
+        if self._settings.short_id and (short := re.search(self._settings.short_id, sent)) and short[1]:
+            record.hints.append((Role.ALIAS, self.context.url(short[1])))
+        return [record, *self._records]
+
+    def _record(self, node: Json, kind: Kind, url: str, sent: str, form: int) -> Record:
+        if "as_harvested" in node and isinstance(node["as_harvested"], dict):  # see _serve/conform.py
+            node = {key: value for key, value in (node | node["as_harvested"]).items() if key != "as_harvested"}
+        data = {"local_identifier": url, "entity_type": kind}
+        data |= self._object(node, plan_of(ENTITIES[kind], _HEAD_KEYS), 0)
+        record = Record(url, kind, data, form, sent, self.context.base, [])
+        if aliases := node.get("same_as"):
+            urls = [self.context.url(each) for item in listed(aliases) if (each := values.text(item, "same_as"))]
+            record.data["same_as"] = urls
+        return record
+
+    def _object(self, node: Json, plan: Plan, position: int) -> Json:
+        """The hot loop. The usual shapes are handled here, and all others in `_unusual`."""
+        if plan.upgrade and not plan.older_keys.isdisjoint(node):
+            node = plan.upgrade(node)
+        out: Json = {}
+        steps = plan.steps
+        for key, value in node.items():
+            step = steps.get(key)
+            if step is not None:
+                usual, shape = step.usual, type(value)
+                if shape is str:
+                    if usual == TEXT and value and (step.words is None or value in step.words):
+                        out[key] = value
+                        continue
+                    if usual == REFERENCE:
+                        if self._simple(value):
+                            out[key] = self.context.base + value
+                            continue
+                        if self._absolute(value):
+                            out[key] = value
+                            continue
+                elif shape is list:
+                    if usual == REFERENCES and (urls := self._plain_references(value)):
+                        out[key] = urls
+                        continue
+                    if usual == LIST:
+                        if items := self._objects(value, step):
+                            out[key] = items
+                        continue
+                elif shape is dict:
+                    if usual == OBJECT:
+                        if inner := self._object(value, step.plan, 0):
+                            out[key] = inner
+                        continue
+                elif usual == WHOLE and shape is int:
+                    out[key] = value
+                    continue
+            elif key in plan.skipped:
+                continue
+            if value is not None:
+                self._unusual(node, key, plan, out, position)
+        return out
+
+    def _plain_references(self, sent: list[Any]) -> list[str] | None:
+        try:
+            lines = "\n".join(sent) + "\n"
+        except TypeError:
+            return None
+        if lines.count("\n") != len(sent):
+            return None
+        if self._all_simple(lines):
+            base = self.context.base
+            return [base + each for each in sent]
+        return sent if self._all_absolute(lines) else None
+
+    def _objects(self, items: list[Any], step: Step) -> list[Json]:
+        found, plan = [], step.plan
+        for position, item in enumerate(items, 1):
+            if type(item) is not dict:
+                if item in (None, "", []):
+                    continue
+                item = _as_object(item, step.field, plan.struct)
+            if plan.by_role and (type(item.get("role")) is list or "roles" in item):
+                found += [self._object(each, plan, position) for each in _one_for_each_role(item)]
+            elif out := self._object(item, plan, position):
+                found.append(out)
+        return found
+
+    def _unusual(self, node: Json, key: str, plan: Plan, out: Json, position: int) -> None:
+        value = node[key]
+        step = plan.steps.get(key) or plan.older.get(key)
+        if step is None or (key != step.field.name and (step.field.name in out or node.get(step.field.name))):
+            values.check_extension(value, self._depth, self._exact)
+            out[key] = value
+            return
+        field = step.field
+        found: Any
+        if field.shape is Shape.REFERENCE:
+            place = f"{node.get('role')} {node.get('rank') or position}" if field.name == "by" else ""
+            found = [url for item in listed(value) if (url := self._reference(item, field, place))]
+        elif field.shape is Shape.STRUCT:
+            is_pairs = isinstance(value, list) and value and field.name in ("dates", "related_products")
+            found = self._objects([_as_object(value, field, step.plan.struct)] if is_pairs else listed(value), step)
+        else:
+            values.check_extension(value, self._depth, self._exact)
+            if field.shape in (Shape.TEXTS, Shape.LABELS):
+                if texts := values.language_map(value, field):
+                    out[field.name] = texts
+                return
+            found = values.identifiers(value) if field.shape is Shape.IDENTIFIERS else values.scalars(value, field)
+        if found:
+            out[field.name] = found if field.many else found[0]
+            if not field.many and len(found) > 1:
+                out[f"{field.name}_others"] = found[1:]
+
+    def _reference(self, sent: Any, field: Field, place: str) -> str | None:
+        assert field.target
+        if isinstance(sent, dict):
+            return self._embedded(sent, field.target, place) if sent else None
+        if isinstance(sent, list | bool):
+            raise values.wrong_shape(field.name, sent, "a reference")
+        values.check_extension(sent, 0, self._exact)
+        if not (sent := (values.text(sent, field.name) or "").strip()):
+            return None
+        if sent in self._minted:
+            return self._minted[sent]
+        if is_url(sent) or self._is_id(sent):
+            return self.context.url(sent)
+        record = self._record({NAME_FIELD[field.target]: sent}, field.target, "", sent, NAMED)
+        record.hints.append((Role.GUESS, self.context.url(sent)))
+        return self._mint(record, place)
+
+    def _embedded(self, node: Json, expected: Kind, place: str) -> str | None:
+        if self._depth < 4:
+            raise RecordError("nested too deeply (limits.nesting)")
+        sent, kind = identifier_of(node) or "", kind_of(node, expected)
+        url = self.context.url(sent)
+        on_the_fly = not sent or sent.startswith("_:") or (OTF in sent and STABLE_OTF not in sent)
+        parent, self._parent = self._parent, self._parent if on_the_fly else url
+        self._depth -= 4  # an embedded entity lies up to four levels inside its parent
+        record = self._record(node, kind, "" if on_the_fly else url, sent, EMBEDDED)
+        self._depth += 4
+        self._parent = parent
+        if len(record.data) == 2:  # it says nothing but which entity is meant
+            url = self._minted.get(sent, url) if sent else ""
+            return url or None
+        if on_the_fly:
+            self._minted[sent] = self._mint(record, place)
+            return record.url
+        self._records.append(record)
+        # The URL may also name an entity of the kind that a reference in this place would find first.
+        return url if kind == expected or (kind, expected) == ("person", "agent") else with_kind(url, kind)
+
+    def _mint(self, record: Record, place: str) -> str:
+        """Names a record by its content and, unless a PID says what it is, by where it stands."""
+        seed = [_canonical(record.data)]
+        if not any(role in (Role.PRIMARY, Role.LESSER) for role, _ in keys_of(record)):
+            if not isinstance(self._parent, str):
+                self._parent = xxhash.xxh3_128_hexdigest(_canonical(self._parent))
+            seed += [self._parent.encode(), place.encode()]
+        digest = xxhash.xxh3_128_hexdigest(b"\n".join(seed))
+        record.url = record.data["local_identifier"] = f"{self.context.base}{STABLE_OTF}{record.kind}-{digest}"
+        self._records.append(record)
+        return record.url
+
+
+def _canonical(node: Json) -> bytes:
+    try:
+        return without_volatile_ids(orjson.dumps(node, option=orjson.OPT_SORT_KEYS))
+    except orjson.JSONEncodeError:
+        raise RecordError("nested too deeply (limits.nesting)") from None
+
+
+def _as_object(value: Any, field: Field, struct: Struct) -> Json:
+    found = as_object(struct.name, struct.key, value)
+    if found is None:
+        raise values.wrong_shape(field.name, value, "an object")
+    return found
+
+
+def _one_for_each_role(contribution: Json) -> list[Json]:
+    contribution = UPGRADES["contribution"][1](contribution)
+    return [contribution | {"role": role} for role in listed(contribution.get("role"))] or [contribution]

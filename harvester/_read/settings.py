@@ -1,0 +1,17 @@
+"""All that decides what the same bytes read as."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+#: Part of every segment's name. Raise it when the same input would give other records or keys.
+READER_VERSION = 1
+
+
+@dataclass(frozen=True)
+class ReadSettings:
+    base: str
+    id_pattern: str | None = None  # a relative reference that does not match is a plain name
+    short_id: str | None = None  # its first group is a second spelling of a top-level id
+    max_line: int = 32 << 20
+    max_nesting: int = 64
+    contexts: dict[str, Any] = field(default_factory=dict)  # remote contexts, by URL; a string says why not

@@ -1,0 +1,19 @@
+"""Files from the top of the repository that ship inside the package."""
+
+from importlib import metadata
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(name: str) -> Path:
+    """In a wheel they lie under `_bundled`; in a checkout, where they are edited."""
+    installed = _PACKAGE / "_bundled" / name
+    return installed if installed.exists() else _PACKAGE.parent / name
+
+
+def version() -> str:
+    try:
+        return metadata.version("skg-harvester")
+    except metadata.PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,1 @@
+"""A harvest: fetch, read, link and publish."""

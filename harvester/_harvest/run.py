@@ -1,0 +1,155 @@
+"""A whole harvest. Nothing that a reader sees changes until its last step, the rename of the manifest."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import anyio
+from anyio.to_thread import run_sync
+
+from harvester._concurrency import each
+from harvester._files import digest_of, disk_errors
+from harvester._harvest.intake import Harvesting, Intake, input_names
+from harvester._harvest.tasks import GraphJob, link_job
+from harvester._model.results import HarvestReport, Progress, SourceReport
+from harvester._net.client import Client, Mode
+from harvester._registry.schema import Registry
+from harvester._store import upkeep
+from harvester._store.manifest import Layout, Manifest, Run, SourceState
+from harvester._store.store import Store, timestamp
+from harvester._workers import SMALL, Resources, Workers, check_cancelled
+
+_log = logging.getLogger("harvester")
+
+#: Part of every graph's name. Raise it when the same segments would link otherwise.
+LINKER_VERSION = 1
+#: A source is due a little early, so that cron's jitter does not skip a night.
+_DUE_EARLY, _MOST_EARLY = 0.02, 600
+_RETRY_FAILED_AFTER = 3600
+
+
+@dataclass(frozen=True)
+class Request:
+    sources: list[str]  # those to fetch; the others keep their snapshots
+    mode: Mode
+    due: bool
+    allow_shrink: bool
+    resources: Resources
+    progress: Callable[[Progress], None]
+
+
+async def harvest(registry: Registry, store: Store, clients: dict[str, Client], request: Request) -> HarvestReport:
+    with disk_errors(store.root), store.writing(), Workers(request.resources) as workers:
+        return await _Harvest(registry, store, clients, request, workers).run()
+
+
+class _Harvest:
+    def __init__(
+        self, registry: Registry, store: Store, clients: dict[str, Client], request: Request, workers: Workers
+    ) -> None:
+        self._registry, self._store, self._clients, self._request = registry, store, clients, request
+        self._started, self._before = time.time(), store.manifest()
+        self._states = {
+            name: self._before.sources.get(name, SourceState())
+            for name, source in registry.sources.items()
+            if source.is_harvested
+        }
+        number = self._before.runs[-1].report.run + 1 if self._before.runs else 1
+        turns = anyio.CapacityLimiter(2)
+        self._shared = Harvesting(store, workers, number, request.allow_shrink, request.progress, set(), turns)
+
+    async def run(self) -> HarvestReport:
+        store, before = self._store, self._before
+        chosen = [name for name in self._request.sources if not self._request.due or self._is_due(name)]
+        if not chosen and before.runs and before.graph == self._graph_name(self._layout()):
+            return self._report([], before.runs[-1].report.entities, before.runs[-1].report.run)
+        await run_sync(upkeep.clear_scratch, store)
+        await run_sync(self._check_segments)
+        await each(lambda name: self._take(name, self._request.mode), chosen)
+        mended = [name for name in self._states if self._is_damaged(name)]
+        await each(self._mend, mended)
+        layout = self._layout()
+        graph = self._graph_name(layout)
+        counts = await run_sync(self._link, store.graphs / graph, layout) if graph else {}
+        report = self._report([*chosen, *mended], counts, self._shared.run)
+        manifest = Manifest(sources=self._states, runs=[*before.runs, Run(report, graph)][-self._registry.keep_runs :])
+        await run_sync(store.publish, manifest)
+        inputs = {each for name, source in self._registry.sources.items() for each in input_names(name, source).values()}
+        await run_sync(upkeep.prune, store, manifest, inputs)
+        return report
+
+    def _is_due(self, name: str) -> bool:
+        state, every = self._states[name], self._registry.sources[name].every
+        if state.report and state.report.status == "failed":
+            every = min(every, _RETRY_FAILED_AFTER)
+        age = self._started - state.attempted
+        return not 0 <= age < every - min(every * _DUE_EARLY, _MOST_EARLY)
+
+    def _check_segments(self) -> None:
+        for snapshot in (state.snapshot for state in self._states.values() if state.snapshot):
+            for segment in snapshot.segments:
+                check_cancelled()
+                if upkeep.is_intact(self._store.segments, segment):
+                    self._shared.intact.add(segment.name)
+                else:
+                    _log.warning("the segment %s of %s is damaged, and will be rebuilt", segment.name, segment.file)
+
+    def _is_damaged(self, name: str) -> bool:
+        """Whether the source still has its old snapshot, with a segment that nothing has rebuilt."""
+        snapshot = self._states[name].snapshot
+        if snapshot is None or snapshot is not self._before.sources.get(name, SourceState()).snapshot:
+            return False
+        doubtful = [each for each in snapshot.segments if each.name not in self._shared.intact]
+        return not all(upkeep.is_intact(self._store.segments, each) for each in doubtful)
+
+    async def _take(self, name: str, mode: Mode) -> None:
+        self._states[name] = await Intake(self._clients[name], self._states[name], mode, self._shared).take()
+
+    async def _mend(self, name: str) -> None:
+        """From the kept download or pages. If they cannot serve, the damaged segments are given up."""
+        tried = self._states[name]
+        await self._take(name, Mode.OFFLINE)
+        state = self._states[name]
+        if self._is_damaged(name) and state.snapshot:
+            left = [each for each in state.snapshot.segments if upkeep.is_intact(self._store.segments, each)]
+            snapshot = replace(state.snapshot, segments=left, complete=False, fingerprint=None)
+            detail = "damaged segments could not be rebuilt; their records are missing until it is harvested again"
+            report = SourceReport("incomplete", snapshot.records, snapshot.rejected, detail=detail)
+            self._states[name] = replace(state, snapshot=snapshot, report=report)
+        elif tried.run == self._shared.run:
+            self._states[name] = replace(state, report=tried.report)
+        else:
+            self._states[name] = replace(state, attempted=tried.attempted)
+
+    def _layout(self) -> Layout:
+        snapshots = {name: state.snapshot for name, state in self._states.items() if state.snapshot}
+        segments = [(n, each) for n, snapshot in enumerate(snapshots.values()) for each in snapshot.segments]
+        return Layout(list(snapshots), segments)
+
+    def _graph_name(self, layout: Layout) -> str | None:
+        """None until some source has given a snapshot."""
+        if not layout.sources and not self._before.graph:
+            return None
+        curation = self._registry.curation
+        return digest_of(LINKER_VERSION, layout, curation.same, curation.different)
+
+    def _link(self, folder: Path, layout: Layout) -> dict[str, int]:
+        if (counts := upkeep.intact_counts(folder)) is not None:
+            return counts
+        self._request.progress(Progress("linking", 0, None))
+        resources = self._request.resources
+        with self._store.scratch() as scratch:
+            job = GraphJob(folder, layout, self._registry.curation, scratch, resources.memory, resources.processes)
+            counts = self._shared.workers.run_here(link_job, job, layout.size < SMALL)
+        self._request.progress(Progress("linking", 1, 1))
+        return counts
+
+    def _report(self, taken: list[str], counts: dict[str, int], number: int) -> HarvestReport:
+        sources = {}
+        for name, state in self._states.items():
+            last = state.report or SourceReport("skipped")
+            sources[name] = last if name in taken else SourceReport("skipped", last.records, last.rejected)
+        now = time.time()
+        return HarvestReport(number, timestamp(now), round(now - self._started, 3), sources, counts)

@@ -1,0 +1,150 @@
+"""Linking a harvest in DuckDB, over keys alone. `memory.py` gives the same clusters for a few records.
+
+Records that share a linking name form a component. Most components are plainly one entity; those
+in which a rule could object go through `rules.py`.
+"""
+
+from array import array
+from collections.abc import Callable
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+import pyarrow as pa
+
+from harvester._link.curation import Curation
+from harvester._link.rules import Refusal, link_family
+from harvester._model.kinds import KINDS
+from harvester._model.records import Claim, Role
+from harvester._store.database import Database, count, rows, run
+
+# Each record is tied to the least record with the same name. A guess needs a real URL to be tied to.
+_EDGES = """
+create or replace view bonds as
+    select id, family, role, high, low from {keys} where role <= {LESSER} or role = {GUESS}
+    union all
+    select id, family, {URL}, 0, line from curated_records join (select id, family from {keys} where role = {URL})
+    using (id) where line >= 0;
+create or replace table edges as
+    select id as a, hub as b
+    from bonds join (
+        select family, high, low, min(id) as hub from bonds
+        group by all having count(*) > 1 and min(role) < {GUESS}
+    ) using (family, high, low)
+    where id != hub
+"""
+
+_CONTESTED = """
+create or replace table contested as
+    select component from components join {keys} using (id)
+    group by component
+    having min(high) filter (role = {PRIMARY}) != max(high) filter (role = {PRIMARY})
+        or (bool_or(kind = {person}) and bool_or(kind = {organisation}))
+        or bool_or(role = {SERIES})
+    union
+    select component from components join {keys} using (id)
+    where role = {URL} and kind in ({product}, {person}, {agent})
+    group by component, source
+    having min(high) != max(high) and min(hash(label)) != max(hash(label))
+    union
+    select component from components join curated_records using (id)
+"""
+
+_CLAIMS = """
+select component, id, source, kind, role, name, label
+from components semi join contested using (component) join {keys} using (id)
+order by component, id, role
+"""
+
+# "The same funder and number" needs the funders' clusters, each called by its least URL.
+_GRANT_KEYS = """
+create table awards as
+    select id, source, split_part(name, chr(31), 1) as funder, substr(name, length(funder) + 2) as number
+    from keys where role = {AWARD};
+create table agent_keys as
+    select coalesce(cluster, id) as cluster, role, name from keys left join clusters using (id)
+    where kind in ({organisation}, {agent}) and role <= {LESSER};
+create view grant_keys as
+    from keys where kind = {grant}
+    union all by name
+    select id, source, {grant}::utinyint as family, {grant}::utinyint as kind, {LESSER}::utinyint as role,
+        'award:' || coalesce(least_url, funder) || ' ' || number as name,
+        md5_number_upper(name) as high, md5_number_lower(name) as low
+    from awards left join (
+        select name as funder, min(url) as least_url from agent_keys
+        join (select cluster, min(name) as url from agent_keys where role = {URL} group by all) using (cluster)
+        where name in (select funder from awards) group by all
+    ) using (funder)
+"""
+
+
+def link(db: Database, curation: Curation, has_grants: bool, refused: Callable[[Refusal], None]) -> None:
+    """From the view `keys`, makes the table `clusters (id, cluster)`. A record that it lacks is alone."""
+    lines = curation.lines()
+    columns = {"line": pa.array([n for n, _ in lines], pa.int32()), "name": pa.array([n for _, n in lines], pa.string())}
+    db.register("curated", pa.table(columns))
+    run(
+        db,
+        """
+        create table curated_records as
+            select distinct id, line from keys join curated using (name) where {any} and role <= {FAULT};
+        create table clusters (id uinteger, cluster uinteger);
+        create view other_keys as from keys where kind != {grant}
+        """,
+        any=bool(lines),
+    )
+    _link_keys(db, "other_keys", curation, refused)
+    if has_grants:
+        run(db, _GRANT_KEYS)
+        _link_keys(db, "grant_keys", curation, refused)
+
+
+def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[Refusal], None]) -> None:
+    run(db, _EDGES, keys=keys)
+    _find_components(db)
+    run(db, _CONTESTED, keys=keys)
+    run(db, "insert into clusters select id, component from components anti join contested using (component)")
+    if not count(db, "contested"):
+        return
+    decided = array("I")
+    for _, component in groupby(rows(db, _CLAIMS, keys=keys), itemgetter(0)):
+        ids, claims = [], []
+        for _, number, source, kind, role, name, label in component:
+            if role == Role.URL:
+                ids.append(number)
+                claims.append(Claim(str(source), name, KINDS[kind], label, []))
+            claims[-1].keys.append((role, name))
+        roots, refusals = link_family(claims, curation)
+        decided.extend(each for number, root in zip(ids, roots, strict=True) for each in (number, ids[root]))
+        for refusal in refusals:
+            refused(refusal._replace(members=[ids[member] for member in refusal.members]))
+    pairs = np.frombuffer(decided, np.uint32)
+    db.register("decided", pa.table({"id": pairs[0::2], "cluster": pairs[1::2]}))
+    run(db, "insert into clusters from decided")
+
+
+def _find_components(db: Database) -> None:
+    """From `edges (a, b)`, with a > b, makes `components (id, component)`.
+
+    Each round hangs every node on its least neighbour and halves the paths until all are direct, so
+    that a chain of any length takes a logarithmic number of queries.
+    """
+    run(db, "create or replace table components (id uinteger, component uinteger)")
+    while count(db, "edges"):
+        run(db, "create or replace table parents as select a as id, min(b) as parent from edges group by a")
+        jump = "update parents set parent = up.parent from parents up where parents.parent = up.id"
+        while run(db, jump).fetchall()[0][0]:
+            pass
+        run(
+            db,
+            """
+            update components set component = parent from parents where component = parents.id;
+            insert into components from parents;
+            create or replace table edges as
+                select distinct greatest(x, y) as a, least(x, y) as b from (
+                    select of_a.parent as x, coalesce(of_b.parent, b) as y
+                    from edges join parents of_a on a = of_a.id left join parents of_b on b = of_b.id
+                ) where x != y
+            """,
+        )
+    run(db, "insert into components select distinct component, component from components")

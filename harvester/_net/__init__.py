@@ -1,0 +1,1 @@
+"""HTTP. Only this package knows httpx, tenacity and diskcache."""

@@ -1,0 +1,89 @@
+"""Recording HTTP exchanges to a folder, and playing them back. No request header is saved."""
+
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+import httpx
+import orjson
+
+from harvester._errors import SourceError
+from harvester._files import digest_of, disk_errors, read_json, staged, write_file
+
+_KEPT_HEADERS = ("content-type", "content-encoding", "etag", "last-modified", "location", "retry-after")
+
+
+def redacted(content: bytes, token: str | None) -> bytes:
+    """Some servers repeat the token in their answers."""
+    return content.replace(token.encode(), b"REDACTED") if token and len(token) >= 6 else content
+
+
+def _exchange_file(folder: Path, request: httpx.Request) -> Path:
+    return folder / f"{digest_of(request.method, str(request.url))[:20]}.json"
+
+
+class Recorder(httpx.AsyncBaseTransport):
+    def __init__(self, client: httpx.AsyncClient, folder: Path, token: str | None) -> None:
+        self._client, self._folder, self._token = client, folder, token
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        request.headers["Accept-Encoding"] = "identity"  # so that the body can be read, and redacted
+        response = await self._client.send(request, stream=True)
+        path = _exchange_file(self._folder, request)
+        with disk_errors(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+        headers = {name: response.headers[name] for name in _KEPT_HEADERS if name in response.headers}
+        head = {"method": request.method, "url": str(request.url), "status": response.status_code, "headers": headers}
+        text = redacted(orjson.dumps(head, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE), self._token)
+        with disk_errors(self._folder):
+            write_file(path, text, durable=False)
+            path.with_suffix(".body").unlink(missing_ok=True)
+        tee = _Tee(response, path.with_suffix(".body"), self._token)
+        return httpx.Response(response.status_code, headers=response.headers, stream=tee)
+
+    async def aclose(self) -> None:
+        await self._client.aclose()
+
+
+class _Tee(httpx.AsyncByteStream):
+    """Saves as much of a body as is read."""
+
+    def __init__(self, response: httpx.Response, path: Path, token: str | None) -> None:
+        self._response, self._path, self._token = response, path, token
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        assert isinstance(self._response.stream, httpx.AsyncByteStream)
+        overlap, pending = len(self._token or ""), b""  # a token can straddle two chunks
+        with disk_errors(self._path), staged(self._path, durable=False) as draft, draft.open("wb") as file:
+            async for chunk in self._response.stream:
+                pending = redacted(pending + chunk, self._token)
+                cut = max(0, len(pending) - overlap)
+                file.write(pending[:cut])
+                pending = pending[cut:]
+                yield chunk
+            file.write(pending)
+
+    async def aclose(self) -> None:
+        await self._response.aclose()
+
+
+class Player(httpx.AsyncBaseTransport):
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        path = _exchange_file(self._folder, request)
+        match read_json(path):
+            case {"status": int(status), "headers": dict(headers)}:
+                return httpx.Response(status, headers=headers, stream=_Saved(path.with_suffix(".body")))
+        raise SourceError(f"the recording in {self._folder} has no answer to {request.url}")
+
+
+class _Saved(httpx.AsyncByteStream):
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        if self._path.exists():
+            with self._path.open("rb") as file:
+                while chunk := file.read(1 << 18):
+                    yield chunk

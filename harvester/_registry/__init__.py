@@ -1,0 +1,1 @@
+"""The registry of sources, and the profiles of known providers."""

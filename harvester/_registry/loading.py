@@ -1,0 +1,130 @@
+"""Finding and reading a registry, with errors that give the file and the line."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from harvester._bundle import bundled
+from harvester._errors import RegistryError, UsageError
+from harvester._files import disk_errors
+from harvester._read.encoding import decode_text
+from harvester._registry.profile import Profile
+from harvester._registry.schema import Limits, Registry, Source
+from harvester._registry.types import nearest
+
+Place = tuple[str | int, ...]
+
+_MAX_VALUES = 1_000_000  # aliases can multiply a small file
+_NULL_MEANS_NONE = ("page_size", "first_page", "schemes", "id_prefixes", "id_pattern", "short_id", "changed_since")
+_WANTED = {"dict_type": "`key: value` lines", "model_type": "`key: value` lines", "list_type": "a list"}
+
+
+def find_registry(given: str | os.PathLike[str] | None) -> Path:
+    if chosen := given or os.environ.get("HARVESTER_REGISTRY"):
+        return Path(chosen)
+    return Path("registry.yaml") if Path("registry.yaml").exists() else bundled("registry.yaml")
+
+
+def write_template(path: Path) -> None:
+    if path.exists():
+        raise UsageError(f"{path} exists already; edit it, or name another file")
+    with disk_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(Path(__file__).with_name("template.yaml").read_bytes())
+
+
+def load_registry(path: Path) -> Registry:
+    try:
+        root = yaml.compose(decode_text(path.read_bytes()), yaml.SafeLoader)
+    except FileNotFoundError:
+        raise RegistryError(f"{path}: no such registry; `harvester init` writes one") from None
+    except OSError as error:
+        raise RegistryError(f"{path}: cannot be read: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
+        raise RegistryError(f"{path}:{line}: not YAML: {error.problem}{hint}") from None
+    except (ValueError, yaml.YAMLError, RecursionError) as error:
+        raise RegistryError(f"{path}: {error}") from None
+    document = _Document(path)
+    try:
+        registry = Registry.model_validate(document.plain(root, ()) or {}, context={"folder": path.resolve().parent})
+    except ValidationError as error:
+        problems = [document.describe(each["loc"], _problem(each)) for each in error.errors()]
+        raise RegistryError("\n".join(problems[:20])) from None
+    _check_curation(registry, document)
+    return registry
+
+
+class _Document:
+    """Keeps every scalar as text, so that a source may be called `no`, and remembers each value's line."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.lines: dict[Place, int] = {(): 1}
+
+    def plain(self, node: yaml.Node | None, place: Place) -> Any:
+        if len(place) > 10 or len(self.lines) > _MAX_VALUES:
+            raise RegistryError(self.describe(place, "nested too deeply, or too large"))
+        if isinstance(node, yaml.SequenceNode):
+            self.lines |= {(*place, n): item.start_mark.line + 1 for n, item in enumerate(node.value)}
+            return [self.plain(item, (*place, n)) for n, item in enumerate(node.value)]
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, place)
+        return None if node is None or node.tag.endswith(":null") else node.value.strip()
+
+    def _mapping(self, node: yaml.MappingNode, place: Place) -> dict[str, Any]:
+        inherited: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key, value in node.value:
+            name = str(key.value)
+            self.lines[(*place, name)] = key.start_mark.line + 1
+            if name in own:
+                raise RegistryError(self.describe((*place, name), "given twice; remove or rename one"))
+            if name == "<<":
+                merged = self.plain(value, (*place, name))
+                for each in merged if isinstance(merged, list) else [merged]:
+                    inherited = (each if isinstance(each, dict) else {}) | inherited
+            else:
+                own[name] = self.plain(value, (*place, name))
+        if place == ("sources",) or place[-1:] == ("harvest",):
+            return inherited | own
+        # A key with nothing after it is as good as absent.
+        return {k: v for k, v in (inherited | own).items() if v is not None or k in _NULL_MEANS_NONE}
+
+    def describe(self, place: Place, problem: str) -> str:
+        line = next(self.lines[place[:n]] for n in range(len(place), -1, -1) if place[:n] in self.lines)
+        where = ".".join(each for each in place if isinstance(each, str) and each != "[key]")
+        return f"{self._path}:{line}: {where}{': ' if where else ''}{problem}"
+
+
+def _problem(error: ErrorDetails) -> str:
+    place, kind = error["loc"], error["type"]
+    if kind == "extra_forbidden":
+        model: type[BaseModel] = {1: Registry, 2: Limits, 3: Source}.get(len(place), Profile)
+        return f"unknown key; {nearest(str(place[-1]), model.model_fields)}"
+    if kind == "missing":
+        return "missing; `harvester init` writes an example"
+    if kind == "value_error":
+        return error["msg"].removeprefix("Value error, ")
+    if kind in _WANTED:
+        return f"expected {_WANTED[kind]} here"
+    return f"{error['msg'].replace('Input should', 'it should')}, not {str(error['input'])[:60]!r}"
+
+
+def _check_curation(registry: Registry, document: _Document) -> None:
+    circle: dict[str, set[str]] = {}
+    for names in registry.same:
+        joined, *others = sorted((circle.get(name, {name}) for name in names), key=len, reverse=True)
+        joined.update(*others)
+        circle |= {name: joined for other in others if other is not joined for name in other}
+        circle |= dict.fromkeys(names, joined)
+    for number, names in enumerate(registry.different):
+        for name in names:
+            if others := (circle.get(name, set()) & set(names)) - {name}:
+                problem = f"contradicts `same`, which joins {name} and {min(others)}; remove one of the lines"
+                raise RegistryError(document.describe(("different", number), problem))

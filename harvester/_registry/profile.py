@@ -1,0 +1,108 @@
+"""A provider's departures from the OpenAPI. The defaults are the specification."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import Field, field_validator, model_validator
+
+from harvester._identifiers.pids import Pid
+from harvester._model.kinds import COLLECTIONS
+from harvester._registry.types import Count, Listing, Pattern, Settings, nearest
+
+_AGENTS = ["persons", "organisations"]
+_WORKS = ("pmid", "pmcid", "arxiv", "handle", "urn", "bibcode", "ivoid", "spase", "w3id")
+
+#: The listings in which each scheme can name something.
+_NAMED_BY = {
+    "doi": ["products", "grants", "venues", "datasources"],
+    **{scheme: ["products"] for scheme in _WORKS},
+    "orcid": ["persons"],
+    "viaf": _AGENTS,
+    "isni": _AGENTS,
+    **{scheme: ["organisations"] for scheme in ("ror", "fundref", "crossref")},
+    "wikidata": ["organisations", "topics"],
+    **{scheme: ["venues"] for scheme in ("issn", "eissn", "lissn")},
+    "isbn": ["products", "venues"],
+    **{scheme: ["products", *_AGENTS, "venues"] for scheme in ("omid", "openalex")},
+    "cordis": ["grants"],
+    **{scheme: ["datasources"] for scheme in ("opendoar", "re3data", "fairsharing")},
+}
+
+
+class Profile(Settings):
+    """docs/providers.md describes each setting."""
+
+    extends: str = "spec"
+    listings: dict[Listing, str] = Field(default_factory=lambda: {name: name for name in COLLECTIONS})
+    # Asking by PID
+    schemes: dict[str, list[Listing]] | None = None
+    pid_key: str | None = None
+    send_scheme: list[str] = Field(default_factory=list)
+    also_as_url: list[Literal["doi", "orcid", "ror"]] = Field(default=["ror"])
+    pid_in_path: bool = False
+    value_pattern: Pattern = "[^,]*"
+    values_are_patterns: bool = False
+    # Local identifiers
+    by_id: Literal["either", "url", "short"] = "either"
+    id_prefixes: list[str] | None = None
+    id_pattern: Pattern | None = None
+    short_id: Pattern | None = None
+    # Paging
+    first_page: Annotated[int, Field(ge=0)] | None = None
+    page_size: Count | None = 100
+    shortfall: Annotated[float, Field(ge=0)] = 0
+    changed_since: str | None = None
+    # Tokens
+    token_header: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")] = "Authorization"
+    token_prefix: Annotated[str, Field(pattern=r"^[ -~]*$")] = "Bearer"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _extend(cls, given: Any) -> Any:
+        settings = {"extends": given} if isinstance(given, str) else given
+        if not isinstance(settings, dict):
+            return settings
+        name = str(settings.get("extends", "spec"))
+        if name not in known_profiles():
+            raise ValueError(f"{name!r} is not a profile; {nearest(name, known_profiles())}")
+        return known_profiles()[name] | settings
+
+    @field_validator("listings", mode="before")
+    @classmethod
+    def _paths(cls, given: Any) -> Any:
+        return {str(name): name for name in given} if isinstance(given, list) else given
+
+    @field_validator("short_id")
+    @classmethod
+    def _has_group(cls, pattern: str | None) -> str | None:
+        if pattern and not re.compile(pattern).groups:
+            raise ValueError("the pattern needs a group, in brackets, around the short id")
+        return pattern
+
+    def known_schemes(self) -> list[str]:
+        named = _NAMED_BY if self.schemes is None else self.schemes
+        return [scheme for scheme, listings in named.items() if self.listings.keys() & set(listings)]
+
+    def listings_for(self, pid: Pid) -> list[str]:
+        """A profile without `schemes` of its own is asked for an unknown scheme in every listing."""
+        if self.schemes is not None:
+            named = self.schemes.get(pid.scheme, [])
+        else:
+            named = _NAMED_BY.get("fundref" if pid.name.startswith("fundref:") else pid.scheme, list(COLLECTIONS))
+        return [listing for listing in named if listing in self.listings]
+
+    def key_for(self, listing: str) -> str:
+        return self.pid_key or ("identifiers.id" if listing in ("products", *_AGENTS) else "identifiers.value")
+
+    def tolerates(self, missing: int, total: int) -> bool:
+        """A `shortfall` below 1 is a share of the total; any other, a number of records."""
+        return missing <= (self.shortfall * total if self.shortfall < 1 else self.shortfall)
+
+
+@cache
+def known_profiles() -> dict[str, dict[str, Any]]:
+    text = Path(__file__).with_name("profiles.yaml").read_text(encoding="utf-8")
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))

@@ -1,0 +1,72 @@
+# How each known provider departs from the OpenAPI. docs/providers.md explains the settings
+# and says on what evidence each profile rests.
+spec: {}
+
+opencitations:
+  listings: [products, persons, organisations, grants, venues, topics, datasources]
+  schemes:  # grants, topics and data sources are always empty
+    doi: [products, venues]
+    pmid: [products]
+    pmcid: [products]
+    arxiv: [products]
+    isbn: [products, venues]
+    issn: [venues]
+    eissn: [venues]
+    orcid: [persons]
+    viaf: [persons]
+    ror: [organisations]
+    crossref: [organisations]
+    wikidata: [products, persons, organisations]
+    openalex: [products, venues]
+  also_as_url: []
+  value_pattern: "[^,&]*"  # the query is decoded before it is split
+  by_id: url
+  id_prefixes: [https://w3id.org/oc/meta/]
+  first_page: 1
+  token_prefix: ""
+
+openaire:
+  send_scheme: [doi, pmid, pmcid, arxiv, handle, orcid, ror]
+  by_id: short
+  # A top-level id is the record's API URL, while references have only its last segment.
+  short_id: "/(?:products|persons|organisations|grants|venues|topics|datasources)/([^/]+)$"
+
+cessda:
+  listings: [products, topics]
+  schemes:
+    doi: [products]
+    urn: [products]
+    handle: [products]
+    fsd: [products]
+  value_pattern: ".*"  # the filter is split before it is decoded
+  values_are_patterns: true
+  short_id: '^(.+)\?lang=\w+$'
+  first_page: 1
+  page_size: 150
+
+teslaris:
+  listings: {products: product, persons: person, organisations: organisation, venues: venue}
+  schemes:
+    orcid: [persons]
+    ror: [organisations]
+    openalex: [products, organisations, venues]
+  pid_key: identifiers.value
+  also_as_url: []
+  value_pattern: "[A-Za-z0-9_.@-]+"
+  by_id: short
+  id_pattern: '\(?[A-Za-z][A-Za-z_.-]*\)[0-9]+'  # (TESLARIS)123, with the installation's own prefix
+  first_page: 0
+  changed_since: dateFrom
+
+gotriple:
+  id_pattern: '\S*[|:]\S*'  # `by` is a name, and `term` may be a keyword
+  first_page: 1
+
+doira:
+  listings: [products, grants]
+  schemes:
+    doi: [products, grants]
+  pid_in_path: true
+  by_id: url
+  id_prefixes: [https://doi.org/]
+  first_page: 1

@@ -1,0 +1,163 @@
+"""What a registry can say. docs/registry.md describes each setting."""
+
+import math
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any, Self
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from harvester._errors import IdentifierError
+from harvester._identifiers.local import as_base, is_url
+from harvester._identifiers.query import parse_query
+from harvester._link.curation import Curation
+from harvester._model.ontology import SANDBOX
+from harvester._read.settings import ReadSettings
+from harvester._registry.profile import Profile
+from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size, http_url
+
+DAY = 86400.0
+
+
+class Limits(Settings):
+    answer: Size = Field(default=64 << 20)
+    answer_time: Annotated[Duration, Field(gt=0)] = 120
+    line: Size = Field(default=ReadSettings.max_line)
+    nesting: Annotated[int, Field(ge=8, le=200)] = ReadSettings.max_nesting
+    download: Size = Field(default=1 << 40)
+    decompressed: Size = Field(default=1 << 40)
+    expansion: Count = 500
+    redirects: Annotated[int, Field(ge=0)] = 10
+    pages: Count = 5_000_000
+    attempts: Count = 5
+    retry_after: Duration = 300
+    referenced: Annotated[int, Field(ge=0)] = 50
+
+
+class Source(Settings):
+    resolver: Endpoint | None = None
+    api: Endpoint | None = None
+    dump: str | None = None
+    base: str | None = None
+    profile: Profile = Field(default_factory=Profile)
+    harvest: dict[Listing, str] = Field(default_factory=dict)
+    rate: Annotated[float, Field(gt=0)] = 10
+    concurrency: Count | None = None
+    token_env: str | None = None
+    ttl: Duration = DAY
+    not_found_ttl: Duration = 3600
+    every: Duration = 0
+    full_every: Duration = 7 * DAY
+
+    @field_validator("dump")
+    @classmethod
+    def _locate(cls, dump: str | None, info: ValidationInfo) -> str | None:
+        if dump is None:
+            return None
+        if dump.lower().startswith("file:"):
+            dump = url2pathname(urlsplit(dump).path)
+        elif is_url(dump):
+            return http_url(dump)
+        if not dump.strip() or "\0" in dump:
+            raise ValueError("give a URL or a path")
+        return os.path.normpath((info.context or {}).get("folder", Path.cwd()) / Path(dump).expanduser())
+
+    @field_validator("base")
+    @classmethod
+    def _absolute(cls, base: str | None) -> str | None:
+        if base is not None and not is_url(base):
+            raise ValueError(f"{base!r} is not a URL, such as {SANDBOX}example/")
+        return base
+
+    @field_validator("token_env")
+    @classmethod
+    def _variable(cls, name: str | None) -> str | None:
+        if name is not None and not re.fullmatch(r"[A-Za-z_]\w*", name):  # not echoed: it may be the token
+            raise ValueError("give the name of an environment variable, such as BETA_TOKEN, not the token")
+        return name
+
+    @field_validator("harvest", mode="before")
+    @classmethod
+    def _filters(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return {listing: "" if each is None else each for listing, each in given.items()}
+        return dict.fromkeys(map(str, given if isinstance(given, list) else [given]), "")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not (self.resolver or self.api or self.dump):
+            raise ValueError("a source needs one of `resolver`, `api` and `dump`")
+        if self.harvest and not self.api:
+            raise ValueError("`harvest` names listings of an `api`, and this source has none")
+        if absent := [listing for listing in self.harvest if listing not in self.profile.listings]:
+            raise ValueError(f"this provider has no {absent[0]}; it lists {', '.join(self.profile.listings)}")
+        return self
+
+    @property
+    def is_harvested(self) -> bool:
+        return bool(self.dump or self.harvest)
+
+    @property
+    def home(self) -> list[str]:
+        """The URLs whose origins are the source's own, and so may see its token."""
+        return [url for url in (self.resolver, self.api) if url] or [url for url in [self.dump] if url and is_url(url)]
+
+    @property
+    def parallel(self) -> int:
+        """By default enough to reach the rate when an answer takes a second."""
+        return self.concurrency or min(32, max(4, math.ceil(self.rate)))
+
+
+def _source_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]{0,63}", name):
+        raise ValueError("a source's name is up to 64 letters, digits, '_', '.' and '-'")
+    return name
+
+
+def _curated_name(typed: str) -> str:
+    try:
+        query = parse_query(typed)
+    except IdentifierError as error:
+        raise ValueError(str(error)) from None
+    if query.local:
+        raise ValueError("give the whole local URL, not local:<id>")
+    return query.pid.name if query.pid and not re.search("#[a-z]+$", query.url or "") else str(query.url)
+
+
+def _several(names: list[str]) -> list[str]:
+    if len(set(names)) < 2:
+        raise ValueError("a line needs at least two different local URLs or PIDs")
+    return names
+
+
+CuratedLine = Annotated[list[Annotated[str, AfterValidator(_curated_name)]], AfterValidator(_several)]
+
+
+class Registry(Settings):
+    contact: Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]*$")] | None = None
+    sources: dict[Annotated[str, AfterValidator(_source_name)], Source]
+    same: list[CuratedLine] = Field(default_factory=list)
+    different: list[CuratedLine] = Field(default_factory=list)
+    limits: Limits = Field(default_factory=Limits)
+    keep_runs: Annotated[int, Field(ge=2)] = 10
+
+    @field_validator("sources")
+    @classmethod
+    def _some(cls, sources: dict[str, Source]) -> dict[str, Source]:
+        if not sources:
+            raise ValueError("list at least one source")
+        return sources
+
+    @property
+    def curation(self) -> Curation:
+        return Curation(tuple(map(tuple, self.same)), tuple(map(tuple, self.different)))
+
+    def base_of(self, name: str) -> str:
+        return as_base(self.sources[name].base or f"{SANDBOX}{name}/")
+
+    def read_settings(self, name: str) -> ReadSettings:
+        profile, limits = self.sources[name].profile, self.limits
+        return ReadSettings(self.base_of(name), profile.id_pattern, profile.short_id, limits.line, limits.nesting)

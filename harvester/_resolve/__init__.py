@@ -1,0 +1,1 @@
+"""Resolving: asking every source at once, and merging what they say."""

@@ -1,0 +1,52 @@
+"""A list of IDs across all sources."""
+
+from collections.abc import Callable
+from functools import partial
+
+import anyio
+from anyio.to_thread import run_sync
+
+from harvester._concurrency import each, task_group
+from harvester._identifiers.query import Query
+from harvester._model.results import Resolution
+from harvester._net.client import Client, Mode
+from harvester._registry.schema import Registry
+from harvester._resolve.lane import Lane, Reply
+from harvester._resolve.merging import resolution_of
+from harvester._store.store import Store
+
+
+async def resolve_all(
+    queries: list[Query],
+    clients: dict[str, Client],
+    registry: Registry,
+    store: Store,
+    mode: Mode,
+    timeout: float,
+    deliver: Callable[[Resolution], None],
+) -> None:
+    """Delivers resolutions in the order asked, each as soon as it and those before it are whole."""
+    graph = await run_sync(store.graph)
+    distinct = list(dict.fromkeys(queries))
+    live = {name: client for name, client in clients.items() if client.source.resolver or client.source.api}
+    replies: dict[Query, dict[str, Reply]] = {query: {} for query in distinct}
+    whole = {query: anyio.Event() for query in distinct}
+
+    async def ask(name: str, lane: Lane, query: Query) -> None:
+        replies[query][name] = await lane.ask(query)
+        if len(replies[query]) == len(live):
+            whole[query].set()
+
+    async with task_group() as group:
+        for name, client in live.items():
+            lane = Lane(client, mode, timeout, patient=len(distinct) > 1)
+            group.start_soon(each, partial(ask, name, lane), distinct, client.source.parallel)
+        done: dict[Query, Resolution] = {}
+        for query in queries:
+            if query not in done:
+                if live:
+                    await whole[query].wait()
+                answered = replies.pop(query)
+                ordered = {name: answered[name] for name in live}
+                done[query] = await run_sync(resolution_of, query, list(clients), ordered, registry, graph)
+            deliver(done[query])

@@ -1,0 +1,89 @@
+"""One source's share of a list of IDs. Each source has its own lane, so a slow one holds up no other."""
+
+from typing import NamedTuple
+
+import anyio
+
+from harvester._errors import SourceError, UnreachableError, UnsupportedError
+from harvester._identifiers.query import Query
+from harvester._model.results import SourceAnswer
+from harvester._net.client import Client, Mode, Session
+from harvester._net.pace import patient_deadline
+from harvester._sources.api import Api
+from harvester._sources.finding import Finding
+from harvester._sources.resolver import Resolver
+
+# After this many IDs in a row without any answer, a source is not asked for a while.
+_GIVE_UP_AFTER, _TRY_AGAIN_AFTER = 4, 60
+
+
+class Reply(NamedTuple):
+    answer: SourceAnswer
+    finding: Finding
+
+
+class Lane:
+    """In a list (`patient`), an ID's deadline does not run while it queues for the source's rate limit."""
+
+    def __init__(self, client: Client, mode: Mode, timeout: float, patient: bool) -> None:
+        self._client, self._mode, self._timeout, self._patient = client, mode, timeout, patient
+        source, base = client.source, client.registry.base_of(client.name)
+        self._resolver = Resolver(source.resolver, base) if source.resolver else None
+        self._api = Api(source.api, source.profile, base) if source.api else None
+        self._silences, self._resting_until, self._last_silence = 0, 0.0, ""
+
+    async def ask(self, query: Query) -> Reply:
+        finding, session = Finding(query), Session(self._client, self._mode)
+        try:
+            await self._ask_in_time(session, finding)
+        except UnsupportedError as error:
+            return Reply(SourceAnswer("unsupported", detail=str(error)), finding)
+        except SourceError as error:
+            if finding.matches:
+                detail = f"only part of the answer came: {error}"
+                return Reply(SourceAnswer("found", not session.asked, session.stale, True, detail), finding)
+            return await self._from_cache(query, str(error))
+        status = "found" if finding.matches else "not_found"
+        return Reply(SourceAnswer(status, not session.asked, session.stale, detail=finding.remark), finding)
+
+    async def _ask_in_time(self, session: Session, finding: Finding) -> None:
+        if anyio.current_time() < self._resting_until:
+            raise UnreachableError(f"not asked, as it failed the IDs before: {self._last_silence}")
+        try:
+            with anyio.move_on_after(self._timeout) as deadline:
+                patient_deadline.set(deadline if self._patient else None)
+                await self._ask(session, finding)
+            if deadline.cancelled_caught:
+                raise UnreachableError(f"no answer in {self._timeout:g} s")
+        except UnreachableError as error:
+            if self._mode is not Mode.OFFLINE and not finding.matches:
+                self._silences, self._last_silence = self._silences + 1, str(error)
+                if self._silences >= _GIVE_UP_AFTER:
+                    self._resting_until = anyio.current_time() + _TRY_AGAIN_AFTER
+            raise
+        if session.asked:
+            self._silences, self._resting_until = 0, 0.0
+
+    async def _ask(self, session: Session, finding: Finding) -> None:
+        if self._resolver:
+            try:
+                return await self._resolver.ask(session, finding)
+            except UnsupportedError:
+                if not self._api:
+                    raise
+        assert self._api
+        await self._api.ask(session, finding)
+        return await self._api.complete(session, finding, 1 if self._patient else self._client.source.parallel)
+
+    async def _from_cache(self, query: Query, failure: str) -> Reply:
+        """An old answer is better than none. An old "not found" says nothing, unless it still holds."""
+        finding, session = Finding(query), Session(self._client, Mode.OFFLINE)
+        try:
+            await self._ask(session, finding)
+            if not session.stale and self._mode is Mode.NORMAL:
+                return Reply(SourceAnswer("found" if finding.matches else "not_found", cached=True), finding)
+        except SourceError:
+            pass
+        if finding.matches:
+            return Reply(SourceAnswer("found", True, True, True, failure), finding)
+        return Reply(SourceAnswer("failed", detail=failure), finding)

@@ -1,0 +1,108 @@
+"""One resolution from the sources' replies and the harvested graph, by the rules that a harvest uses."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+from harvester._fuse.entities import fuse
+from harvester._fuse.references import references_in
+from harvester._identifiers.local import local_url, with_kind
+from harvester._identifiers.query import Query
+from harvester._link.memory import MemoryGraph
+from harvester._model.entity import Entity
+from harvester._model.records import FULL, Cluster, Json, Record, Role
+from harvester._model.results import Resolution, SourceAnswer
+from harvester._read.keys import keys_of
+from harvester._registry.schema import Registry
+from harvester._resolve.lane import Reply
+from harvester._sources.finding import carries
+
+if TYPE_CHECKING:
+    from harvester._store.graph import Graph
+
+#: At most this many entities come from the harvested graph for one ID: as matches, as context, as referred to.
+MAX_FROM_GRAPH = 1000
+
+
+def resolution_of(
+    query: Query, names: list[str], replies: dict[str, Reply], registry: Registry, graph: "Graph | None"
+) -> Resolution:
+    """`names` are the sources in question; `replies`, those of them that were asked."""
+    if query.local:  # the same id under the source's own base finds it in the graph
+        wanted = [local_url(query.local, base) for name in names for base in _bases(name, registry, graph)]
+    else:
+        wanted = query.names
+    live = [replace(record, source=name) for name, reply in replies.items() for record in reply.finding.records]
+    numbers = _context(graph, graph.matching(wanted, MAX_FROM_GRAPH), live, registry) if graph else []
+    fresh = {(record.source, record.url, record.kind) for record in live if record.form == FULL}
+    harvested = [
+        record
+        for cluster in (graph.clusters(numbers) if graph else [])
+        for record in cluster.records
+        if record.source in names and (record.source, record.url, record.kind) not in fresh
+    ]
+    records, priorities = [*live, *harvested], {name: n for n, name in enumerate(registry.sources)}
+    for record in records:
+        record.priority = priorities[record.source]
+    matching = {id(r) for r in records if carries(r, query) or query.url == with_kind(r.url, r.kind)}
+    merged = MemoryGraph(records, registry.curation, graph)
+    ranked = [cluster for name in wanted for cluster in merged.find(name)] + merged.clusters
+    matched = {each.url: each for each in ranked if any(id(record) in matching for record in each.records)}
+    holders = {record.source for cluster in matched.values() for record in cluster.records}
+    matches = fuse(list(matched.values()), merged)
+    answers = {name: _answer(name, replies.get(name), name in holders, graph, registry) for name in names}
+    referenced = _referenced(matches, merged, graph)
+    return Resolution(str(query), cast(list[Entity], matches), cast(list[Entity], referenced), answers)
+
+
+def _bases(name: str, registry: Registry, graph: "Graph | None") -> set[str]:
+    return {registry.base_of(name), *(graph.scopes(name) if graph else ())}
+
+
+def _context(graph: "Graph", matches: list[int], live: list[Record], registry: Registry) -> list[int]:
+    """The matches, and the harvested entities that any of these records could link with."""
+    curated = {name: line for line in registry.same for name in line}
+    found, asked = dict.fromkeys(matches), set[str]()
+    records: Iterable[Record] = [*live, *(r for cluster in graph.clusters(matches) for r in cluster.records)]
+    while len(found) < MAX_FROM_GRAPH:
+        names = {name for record in records for role, name in keys_of(record) if role <= Role.LESSER}
+        names = {*names, *(other for name in names for other in curated.get(name, ()))} - asked
+        asked |= names
+        new = [entity for entity in graph.matching(sorted(names)) if entity not in found]
+        if not new:
+            break
+        found |= dict.fromkeys(new)
+        records = [record for cluster in graph.clusters(new) for record in cluster.records]
+    return list(found)
+
+
+def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", registry: Registry) -> SourceAnswer:
+    if reply and reply.answer.status == "found":
+        return reply.answer
+    failed = reply is not None and reply.answer.status == "failed"
+    if holds:
+        detail = f"from the harvest; {reply.answer.detail}" if reply and failed else "from the harvest"
+        return SourceAnswer("found", cached=True, stale=failed, incomplete=failed, detail=detail)
+    is_in_graph = graph is not None and name in graph.layout.sources
+    if reply and not (reply.answer.status == "unsupported" and is_in_graph and registry.sources[name].dump):
+        return reply.answer
+    if is_in_graph:
+        return SourceAnswer("not_found", cached=True)
+    return SourceAnswer("unsupported", detail="it has only a dump, which has not been harvested")
+
+
+def _referenced(matches: list[Json], merged: MemoryGraph, graph: "Graph | None") -> list[Json]:
+    """What the matches refer to, and so on, but not what a related product refers to."""
+    own: dict[str, Cluster] = {cluster.url: cluster for cluster in merged.clusters}
+    seen = {entity["local_identifier"] for entity in matches}
+    found: list[Json] = []
+    wave, allowance = matches, MAX_FROM_GRAPH
+    while wave:
+        urls = [url for url in dict.fromkeys(url for e in wave for _, url in references_in(e)) if url not in seen]
+        seen.update(urls)
+        numbers = [n for url in urls if graph and url not in own for n in graph.matching([url])[:1]][:allowance]
+        allowance -= len(numbers)
+        fused = fuse([own[url] for url in urls if url in own] + (graph.clusters(numbers) if graph else []), merged)
+        found += fused
+        wave = [entity for entity in fused if entity["entity_type"] != "product"]
+    return found

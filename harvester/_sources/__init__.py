@@ -1,0 +1,1 @@
+"""The three protocols: the bulk dump, the resolver and the OpenAPI."""

@@ -1,0 +1,197 @@
+"""Asking the OpenAPI about one identifier."""
+
+import re
+from urllib.parse import quote, unquote
+
+from harvester._concurrency import each
+from harvester._errors import SourceError, UnsupportedError
+from harvester._fuse.references import references_in
+from harvester._identifiers.local import OTF, is_url, local_url, split_kind
+from harvester._identifiers.pids import Pid, pid_in_url
+from harvester._identifiers.query import Query
+from harvester._model.kinds import COLLECTIONS, FAMILY, Kind
+from harvester._model.records import FULL, Record, Role
+from harvester._net.answers import Answer
+from harvester._net.client import Session
+from harvester._read.keys import keys_of
+from harvester._registry.profile import Profile
+from harvester._sources.contexts import read_answer
+from harvester._sources.finding import Finding, path_segment
+from harvester._sources.pages import listing_url, page_of, without_page_size
+from harvester._sources.resolver import local_ids
+
+#: An answer to a PID filter is read for at most this many pages.
+_MAX_PAGES = 3
+
+
+def by_id_urls(api: str, profile: Profile, listing: str, identifier: str, base: str) -> list[str]:
+    """The URLs at which a local identifier may be, likeliest first."""
+    if not is_url(identifier):
+        ids = [local_url(identifier, base) if profile.by_id == "url" else identifier]
+    elif profile.by_id == "url":
+        ids = [identifier]
+    elif profile.by_id == "short":
+        ids = [unquote(identifier.removeprefix(base) if identifier.startswith(base) else identifier.rpartition("/")[2])]
+    else:
+        ids = local_ids(identifier, base)
+    segments = (quote(each, safe="") if is_url(each) else path_segment(each) for each in ids if each)
+    return [f"{api}/{profile.listings[listing]}/{segment}" for segment in segments]
+
+
+class Api:
+    def __init__(self, url: str, profile: Profile, base: str) -> None:
+        self._url, self._profile, self._base = url, profile, base
+
+    async def ask(self, session: Session, finding: Finding) -> None:
+        """One listing's failure does not keep the others from being asked."""
+        query, answered = finding.query, False
+        failure = refusal = None
+        for listing in self._listings(query):
+            try:
+                if query.pid:
+                    answered |= await self._by_pid(session, finding, listing, query.pid)
+                else:
+                    answered |= await self._by_id(session, finding, listing, self._base)
+            except UnsupportedError as error:
+                refusal = refusal or (None if answered else error)
+            except SourceError as error:
+                failure = failure or error
+                if not answered:
+                    break
+        if failure:
+            raise failure
+        if not finding.matches and (refusal or not answered):
+            raise refusal or UnsupportedError("it has no listing in which to look (HTTP 404)")
+
+    def _listings(self, query: Query) -> list[str]:
+        profile = self._profile
+        if query.pid:
+            if listings := profile.listings_for(query.pid):
+                return listings
+            raise UnsupportedError(f"it cannot be asked by {query.pid.scheme}")
+        if query.url and not self._could_be_own(query.url):
+            raise UnsupportedError("this is not one of its URLs")
+        return list(profile.listings)
+
+    def _could_be_own(self, url: str) -> bool:
+        prefixes = self._profile.id_prefixes
+        return prefixes is None or url.startswith((*prefixes, self._base, self._url))
+
+    async def _by_pid(self, session: Session, finding: Finding, listing: str, pid: Pid) -> bool:
+        """False if the provider has no such listing."""
+        profile = self._profile
+        if profile.pid_in_path:
+            answer = await session.get(f"{self._url}/{profile.listings[listing]}/{path_segment(pid.value)}")
+            if answer.refused:
+                raise UnsupportedError(f"it refuses this identifier: {answer.problem}")
+            await self._take(session, finding, listing, answer)
+            return True
+        if not re.fullmatch(profile.value_pattern, pid.value):
+            raise UnsupportedError(f"its filter cannot carry the characters of this {pid.scheme}")
+        before = len(finding.matches)
+        answered = await self._filtered(session, finding, listing, pid, pid.value)
+        if answered and len(finding.matches) == before and pid.scheme in profile.also_as_url:
+            await self._filtered(session, finding, listing, pid, f"https://{pid.scheme}.org/{pid.value}")
+        return answered
+
+    async def _filtered(self, session: Session, finding: Finding, listing: str, pid: Pid, value: str) -> bool:
+        profile = self._profile
+        if profile.values_are_patterns:
+            value = re.sub(r"[.^$*+?()\[\]{}|\\]", r"\\\g<0>", value)
+        pairs = [f"{profile.key_for(listing)}:{quote(value, safe='/:')}"]
+        pairs += [f"identifiers.scheme:{quote(pid.scheme)}"] if pid.scheme in profile.send_scheme else []
+        url, seen = listing_url(self._url, profile, listing, pairs), 0
+        answer = await session.get(url)
+        if answer.refused and b"size" in answer.body.lower() and profile.extends == "spec":
+            answer = await session.get(url := without_page_size(url))
+        if answer.absent:
+            return False
+        for number in range(1, _MAX_PAGES + 1):
+            if not answer.ok:
+                raise UnsupportedError(f"it refuses the filter: {answer.problem}")
+            page = page_of(answer.json, url, self._url)
+            found = await self._take(session, finding, listing, answer)
+            seen += len(page.items)
+            full = len(page.items) >= (profile.page_size or 1)
+            more = bool(page.next) and (not page.counted or (seen < page.total if page.total else full))
+            if more and page.items and not found and not finding.matches:
+                raise UnsupportedError("it ignores the filter, and answers with other records")
+            if not (more and page.next) or number == _MAX_PAGES:
+                break
+            answer = await session.get(url := page.next)
+        return True
+
+    async def _by_id(self, session: Session, finding: Finding, listing: str, base: str) -> bool:
+        identifier = finding.query.local or finding.query.url or ""
+        for url in by_id_urls(self._url, self._profile, listing, identifier, base):
+            if await self._take(session, finding, listing, await session.get(url)):
+                break
+        return True
+
+    async def _take(self, session: Session, finding: Finding, listing: str, answer: Answer) -> bool:
+        if not answer.ok:
+            return False
+        document = answer.json
+        if isinstance(document, dict) and isinstance(items := document.get("@graph"), list):
+            if ids := [item for item in items if isinstance(item, str)]:  # a listing may give only references
+                records, _ = await read_answer({**document, "@graph": [{"@id": i} for i in ids]}, session, "topic")
+                for record in records[: session.client.registry.limits.referenced]:
+                    fetched = Finding(Query(url=record.url))
+                    await self._by_id(session, fetched, listing, record.scope)
+                    finding.take(fetched.records, [], fetched.matches)
+                return bool(finding.matches)
+        records, rejected = await read_answer(document, session, COLLECTIONS[listing])
+        return finding.take(records, rejected, [record for record in records if record.form == FULL])
+
+    async def complete(self, session: Session, finding: Finding, at_once: int) -> None:
+        """Fetches what the matches only refer to, nearest first. Related products are left: they have no end."""
+        allowance = limit = session.client.registry.limits.referenced
+        asked: set[tuple[str, Kind]] = set()
+        failures: list[SourceError] = []
+
+        async def fetch(wanted: tuple[str, Kind, str]) -> None:
+            url, kind, base = wanted
+            fetched = Finding(Query(url=url))
+            for listing in (name for name in self._profile.listings if _may_be(COLLECTIONS[name], kind)):
+                try:
+                    await self._by_id(session, fetched, listing, base)
+                except SourceError as error:
+                    failures.append(error)
+                if fetched.matches:
+                    finding.records += fetched.records
+                    return
+
+        while wanted := [each for each in self._missing(finding) if each[:2] not in asked]:
+            await each(fetch, wanted[:allowance], at_once)
+            if len(wanted) > allowance:
+                finding.remark = f"only the first {limit} entities that it refers to were fetched (limits.referenced)"
+                break
+            allowance -= len(wanted)
+            asked |= {(url, kind) for url, kind, _ in wanted}
+        if failures:
+            raise failures[0]
+
+    def _missing(self, finding: Finding) -> list[tuple[str, Kind, str]]:
+        held: dict[tuple[str, Kind], list[Record]] = {}
+        for record in finding.records:
+            for name in (name for role, name in keys_of(record) if role <= Role.LESSER):
+                held.setdefault((name, FAMILY[record.kind]), []).append(record)
+        missing: dict[tuple[str, Kind], str] = {}
+        reached, seen = list(finding.matches), set(map(id, finding.matches))
+        for record in reached:
+            for field, reference in references_in(record.data):
+                url, kind = split_kind(reference)[0], field.target
+                if kind is None or kind == "product":
+                    continue
+                name = named.name if (named := pid_in_url(url)) else url
+                known = [each for each in held.get((name, FAMILY[kind]), []) if _may_be(each.kind, kind)]
+                reached += [each for each in known if id(each) not in seen]
+                seen.update(map(id, known))
+                if not known and OTF not in url and self._could_be_own(url):
+                    missing.setdefault((url, kind), record.scope)
+        # A venue or a grant comes before the two-hundredth author.
+        return sorted(((*key, base) for key, base in missing.items()), key=lambda each: each[1] not in ("venue", "grant"))
+
+
+def _may_be(kind: Kind, wanted: Kind) -> bool:
+    return kind == wanted or ("agent" in (kind, wanted) and FAMILY[kind] == FAMILY[wanted])

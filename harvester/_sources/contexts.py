@@ -1,0 +1,61 @@
+"""Remote JSON-LD contexts other than the official ones."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urljoin
+
+from harvester._errors import SourceError
+from harvester._identifiers.local import is_url
+from harvester._model.kinds import Kind
+from harvester._model.records import Record
+from harvester._net.addresses import origin
+from harvester._net.client import Client, Mode, Session
+from harvester._read.context import ContextNeededError
+from harvester._read.reader import Reader, Rejected
+
+_log = logging.getLogger("harvester")
+_W3ID = (("https", "w3id.org", 443), ("http", "w3id.org", 80))
+_MAX_CONTEXTS = 32
+
+
+async def add_context(known: dict[str, Any], url: str, client: Client, mode: Mode) -> None:
+    """Adds the context at `url`, or the reason why there is none to be had."""
+    if len(known) >= _MAX_CONTEXTS:
+        raise SourceError(f"its documents name more than {_MAX_CONTEXTS} remote contexts")
+    known[url] = await _fetch(url, client, mode)
+    if isinstance(known[url], str):
+        _log.warning("%s: %s", client.name, known[url])
+
+
+async def _fetch(url: str, client: Client, mode: Mode) -> Any:
+    source = client.source
+    own = [each for each in (source.resolver, source.api, source.dump) if each and is_url(each)]
+    try:
+        target = urljoin(f"{own[0]}/" if source.home != [source.dump] else own[0], url) if own else url
+        allowed = origin(target) in (*_W3ID, *map(origin, own))
+    except (ValueError, SourceError):
+        allowed = False
+    if not allowed:
+        return f"the context {url[:200]} was not fetched: only w3id.org and the source's own origin are asked"
+    try:
+        answer = await Session(client, mode).get(target)
+    except SourceError as error:
+        try:
+            answer = await Session(client, Mode.OFFLINE).get(target)
+        except SourceError:
+            raise SourceError(f"cannot get the context {url[:200]}: {error}") from None
+    if answer.ok and isinstance(answer.json, dict) and "@context" in answer.json:
+        return [answer.json["@context"]] if isinstance(answer.json["@context"], str) else answer.json["@context"]
+    return f"{url[:200]} is no JSON-LD context (HTTP {answer.status})"
+
+
+async def read_answer(document: Any, session: Session, kind: Kind | None) -> tuple[list[Record], list[Rejected]]:
+    client = session.client
+    settings = replace(client.registry.read_settings(client.name), contexts={})
+    while True:
+        reader = Reader(settings, kind)
+        try:
+            return reader.value(document), reader.rejected
+        except ContextNeededError as needed:
+            await add_context(settings.contexts, str(needed), client, session.mode)

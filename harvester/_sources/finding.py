@@ -1,0 +1,43 @@
+"""What a source has said about one identifier."""
+
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from harvester._errors import SourceError
+from harvester._identifiers.local import local_url
+from harvester._identifiers.query import Query
+from harvester._model.records import Record, Role
+from harvester._read.keys import keys_of
+from harvester._read.reader import Rejected
+
+
+@dataclass
+class Finding:
+    """Filled in as answers come, so that what came in time outlives a deadline."""
+
+    query: Query
+    records: list[Record] = field(default_factory=list)
+    matches: list[Record] = field(default_factory=list)
+    remark: str | None = None
+
+    def take(self, records: list[Record], rejected: list[Rejected], candidates: list[Record]) -> bool:
+        """Keeps an answer if one of the `candidates` in it has the identifier that was asked for."""
+        matches = [record for record in candidates if carries(record, self.query)]
+        if matches:
+            self.records += records
+            self.matches += matches
+        elif rejected:
+            raise SourceError(f"its answer cannot be read: {rejected[0].reason}")
+        return bool(matches)
+
+
+def carries(record: Record, query: Query) -> bool:
+    names = [local_url(query.local, record.scope)] if query.local else query.names
+    return any(name in names for role, name in keys_of(record) if role <= Role.LOOKUP)
+
+
+def path_segment(value: str) -> str:
+    """Encoded once. Slashes stay, as most servers want, unless a client or a proxy would tidy them away."""
+    fragile = any(each in ("", ".", "..") for each in value.split("/"))
+    encoded = quote(value, safe=":" if fragile else ":/")
+    return encoded.replace(".", "%2E") if encoded in (".", "..") else encoded

@@ -1,0 +1,62 @@
+"""Finding out whether a source can be reached, and what it offers."""
+
+import anyio
+
+from harvester._concurrency import each
+from harvester._errors import SourceError
+from harvester._identifiers.local import is_url
+from harvester._model.results import SourceInfo
+from harvester._net.client import Client, Mode, Session
+from harvester._sources.pages import listing_url, page_of, without_page_size
+from harvester._sources.resolver import Resolver
+
+
+async def probe(client: Client, timeout: float) -> SourceInfo:
+    source = client.source
+    probes = {"resolver": _resolver, "api": _api, "dump": _dump}
+    protocols = [name for name in probes if getattr(source, name)]
+    problems = []
+
+    async def attempt(protocol: str) -> list[str]:
+        try:
+            with anyio.fail_after(timeout):
+                return await probes[protocol](client, getattr(source, protocol))
+        except (SourceError, TimeoutError) as error:
+            problems.append(f"{protocol}: {str(error) or f'no answer in {timeout:g} s'}")
+            return []
+
+    schemes = [scheme for found in await each(attempt, protocols) for scheme in found]
+    return SourceInfo(client.name, not problems, protocols, list(dict.fromkeys(schemes)), "; ".join(problems) or None)
+
+
+async def _resolver(client: Client, url: str) -> list[str]:
+    return list(await Resolver(url, "").schemes(Session(client, Mode.REFRESH)))
+
+
+async def _api(client: Client, api: str) -> list[str]:
+    profile, session = client.source.profile, Session(client, Mode.REFRESH)
+    if profile.pid_in_path:  # doira's mEDRA service has no listing at all
+        await session.get(f"{api}/{next(iter(profile.listings.values()))}/10.5555/12345678")
+    elif profile.listings:
+        listing = next(iter(client.source.harvest or profile.listings))
+        url = listing_url(api, profile.model_copy(update={"page_size": 10}), listing, [])
+        answer = await session.get(url)
+        if answer.refused:
+            answer = await session.get(without_page_size(url))
+        if not answer.ok:
+            raise SourceError(f"{listing} gave {answer.problem}")
+        page_of(answer.json, url, api)
+    return ["local", *profile.known_schemes()]
+
+
+async def _dump(client: Client, dump: str) -> list[str]:
+    if not is_url(dump):
+        if not await anyio.Path(dump).exists():
+            raise SourceError(f"no such file or folder: {dump}")
+        return []
+    async with client.wire.open(dump, {"Accept": "*/*", "Range": "bytes=0-0"}) as response:
+        if not response.is_success:
+            raise SourceError(f"HTTP {response.status_code}")
+        if "html" in response.headers.get("content-type", ""):
+            raise SourceError("got an HTML page instead of data; check the URL")
+    return []

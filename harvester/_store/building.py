@@ -1,0 +1,103 @@
+"""Linking segments into a graph, and writing its index."""
+
+from pathlib import Path
+
+import numpy as np
+import orjson
+
+from harvester._files import checksum, staged
+from harvester._identifiers.local import OTF
+from harvester._link.curation import Curation
+from harvester._link.sql import link
+from harvester._model.kinds import KINDS
+from harvester._model.records import NAMED
+from harvester._store import index
+from harvester._store.database import Database, attach_keys, batches, run
+from harvester._store.manifest import Layout
+
+# An entity's URL is its lead's: the record with the least `standing`, whose low bits are its URL's rank.
+_ENTITIES = """
+create table records as
+    select id, coalesce(cluster, id) as cluster, kind, size,
+        ((form = {NAMED})::bigint << 61) + (contains(name, '{OTF}')::bigint << 60) + (source::bigint << 40)
+            + row_number() over (order by name, kind) as standing
+    from keys left join clusters using (id) where role = {URL};
+drop table clusters;
+create table entities as
+    select (row_number() over (order by kind, rank) - 1)::uinteger as entity, * exclude (rank) from (
+        select cluster, min(kind) as kind, min(standing) & ((1::bigint << 40) - 1) as rank,
+            arg_min(id, standing) as lead, count(*)::uinteger as members, sum(size)::ubigint as weight
+        from records group by cluster
+    );
+create table placement as select id, entity from records join entities using (cluster);
+drop table records;
+create table names as
+    select high, low, entity, min(role) as role from keys join placement using (id)
+    where role <= {LOOKUP} group by all
+"""
+
+# A URL that names several entities stays with the first; the others get their kind appended.
+_URLS = """
+select members, weight, name || if(owner != entity, '#' || {KINDS}[entities.kind + 1], '') as url
+from entities
+join (select id as lead, name, high, low from keys where role = {URL}) using (lead)
+left join (
+    select high, low, min(entity) as owner from names where role = {URL} group by all having count(*) > 1
+) using (high, low)
+order by entity
+"""
+
+
+def build_graph(folder: Path, layout: Layout, curation: Curation, db: Database) -> dict[str, int]:
+    """Gives the number of entities of each kind."""
+    counts = {}
+    with staged(folder) as draft:
+        draft.mkdir()
+        for name in (*index.COLUMNS, "refusals.jsonl"):
+            (draft / name).touch()
+        index.append(draft, "text_offsets", np.zeros(1))
+        if any(segment.rows for _, segment in layout.segments):
+            attach_keys(db, folder.parent.parent / "segments", layout)
+            counts = _build(db, curation, draft)
+        (draft / "layout.json").write_bytes(orjson.dumps(layout))
+        files = sorted(draft.iterdir())
+        about = {
+            "entities": counts,
+            "sizes": {file.name: file.stat().st_size for file in files},
+            "checksums": {file.name: checksum(file) for file in files},
+        }
+        (draft / "graph.json").write_bytes(orjson.dumps(about))
+    return counts
+
+
+def _build(db: Database, curation: Curation, draft: Path) -> dict[str, int]:
+    has_grants = bool(run(db, "select 1 from keys where kind = {grant} limit 1").fetchall())
+    with (draft / "refusals.jsonl").open("wb") as log:
+        link(db, curation, has_grants, lambda refusal: log.writelines([orjson.dumps(refusal._asdict()), b"\n"]))
+    run(db, _ENTITIES, NAMED=NAMED, OTF=OTF)
+    _write_entities(db, draft)
+    _copy(db, draft, "select entity from placement order by id", "placement")
+    _copy(db, draft, "select id from placement order by entity, id", "members")
+    for table, roles in (("urls", "role <= {ALIAS}"), ("pids", "role > {ALIAS}")):
+        query = f"select high, low, entity from names where {roles} order by high, low, role, entity"
+        _copy(db, draft, query, f"{table}.high", f"{table}.low", f"{table}.entity")
+    by_kind = run(db, "select kind, count(*) from entities group by all order by kind").fetchall()
+    return {KINDS[kind]: number for kind, number in by_kind}
+
+
+def _copy(db: Database, draft: Path, query: str, *names: str) -> None:
+    for batch in batches(db, query):
+        for name, column in zip(names, batch.columns, strict=True):
+            index.append(draft, name, column.to_numpy())
+
+
+def _write_entities(db: Database, draft: Path) -> None:
+    totals = dict.fromkeys(("member_ends", "weights", "text_offsets"), 0)
+    for batch in batches(db, _URLS, KINDS=list(KINDS)):
+        urls = [url.encode() for url in batch["url"].to_pylist()]
+        index.append(draft, "text", np.frombuffer(b"".join(urls), np.uint8))
+        sizes = batch["members"].to_numpy(), batch["weight"].to_numpy(), list(map(len, urls))
+        for name, each in zip(totals, sizes, strict=True):
+            ends = totals[name] + np.cumsum(each, dtype=np.int64)
+            index.append(draft, name, ends)
+            totals[name] = int(ends[-1])

@@ -1,0 +1,91 @@
+"""DuckDB over a graph's keys. A provider's text only ever reaches it as data."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from harvester._errors import HarvesterError
+from harvester._files import disk_error
+from harvester._model.kinds import FAMILY, KINDS, RANK
+from harvester._model.records import Role
+from harvester._store.manifest import Layout
+
+Database = duckdb.DuckDBPyConnection
+
+#: The share of the memory budget that DuckDB may use. It overshoots its limit, and idle workers keep theirs.
+_SHARE = 0.33
+_BATCH_ROWS = 1 << 16
+
+#: For use in queries: `{URL}` is the number of Role.URL, `{product}` of that kind.
+NUMBERS = {role.name: role.value for role in Role} | {str(kind): rank for kind, rank in RANK.items()}
+_FAMILY_OF_KIND = [RANK[FAMILY[kind]] for kind in KINDS]
+
+
+@contextmanager
+def database(scratch: Path, memory: int, threads: int) -> Iterator[Database]:
+    limit = int(memory * _SHARE)
+    config: dict[str, Any] = {
+        "memory_limit": f"{limit}B",
+        "threads": max(1, min(threads, limit // (128 << 20))),
+        "temp_directory": str(scratch / "spill"),
+        "preserve_insertion_order": False,
+        "autoinstall_known_extensions": False,
+        "enable_external_file_cache": False,
+    }
+    try:
+        with duckdb.connect(config=config) as db:
+            db.execute("set enable_progress_bar = false")
+            yield db
+    except duckdb.OutOfMemoryException as error:
+        if "temp_directory" in str(error) and "offload" in str(error):
+            raise disk_error(OSError("no space left"), scratch) from error
+        raise HarvesterError(f"this graph needs more than {memory >> 20} MiB; raise --memory") from error
+    except (duckdb.IOException, duckdb.InvalidInputException) as error:
+        raise disk_error(error, scratch) from error
+
+
+def run(db: Database, script: str, **parts: object) -> Database:
+    return db.execute(script.format(**NUMBERS, **parts))
+
+
+def count(db: Database, table: str) -> int:
+    return int(db.execute(f"select count(*) from {table}").fetchall()[0][0])
+
+
+def batches(db: Database, query: str, **parts: object) -> Iterator[pa.RecordBatch]:
+    yield from run(db, query, **parts).to_arrow_reader(_BATCH_ROWS)
+
+
+def rows(db: Database, query: str, **parts: object) -> Iterator[tuple[Any, ...]]:
+    for batch in batches(db, query, **parts):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def attach_keys(db: Database, segments: Path, layout: Layout) -> None:
+    """Makes the view `keys`, in which `id` is a record's number and `source` its source's priority."""
+    firsts = [0, *accumulate(segment.rows for _, segment in layout.segments)][:-1]
+    places = {
+        "file": np.arange(len(firsts), dtype=np.uint64),
+        "start": np.array(firsts, np.uint32),
+        "source": np.array([source for source, _ in layout.segments], np.uint16),
+    }
+    db.register("given_places", pa.table(places))
+    files = ", ".join(_pattern(segments / f"{segment.name}.keys.parquet") for _, segment in layout.segments)
+    db.execute(f"""
+        create table places as from given_places;
+        create view keys as
+        select start + "row" as id, source, ({_FAMILY_OF_KIND}::utinyint[])[kind + 1] as family, k.* exclude ("row")
+        from read_parquet([{files}], hive_partitioning = false) k join places on k.file_index = places.file
+    """)
+
+
+def _pattern(path: Path) -> str:
+    """A string literal that, as a glob, matches this path alone."""
+    escaped = "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
+    return "'" + escaped.replace("'", "''") + "'"

@@ -1,0 +1,140 @@
+"""Reading a published graph. Entities are fused as they are read; the sources' records are never changed."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+import orjson
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from harvester._fuse.entities import fuse
+from harvester._identifiers.local import is_url, split_kind
+from harvester._identifiers.pids import pid_in_url
+from harvester._link.names import Hit, Names
+from harvester._model.kinds import KINDS, Kind
+from harvester._model.records import Cluster, Json, Record
+from harvester._store import index
+from harvester._store.manifest import Layout, Segment
+from harvester._store.segments import GROUP_ROWS, noticing_damage, open_records, record_from
+
+_MAX_HITS = 32
+
+
+class Graph(Names):
+    """Safe to share among threads. Records and entities are known by number."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.segments = folder, folder.parent.parent / "segments"
+        with noticing_damage(folder):
+            self._inode = folder.stat().st_ino
+            about, layout = (orjson.loads((folder / name).read_bytes()) for name in ("graph.json", "layout.json"))
+            if wrong := [name for name, size in about["sizes"].items() if (folder / name).stat().st_size != size]:
+                raise ValueError(f"{wrong[0]} has the wrong size")
+            self.layout = Layout(layout["sources"], [(n, Segment(**each)) for n, each in layout["segments"]])
+            self.counts: dict[str, int] = about["entities"]
+            self.placement, self.members, self.member_ends, self.weights = (
+                index.mapped(folder, name) for name in ("placement", "members", "member_ends", "weights")
+            )
+            self._urls, self._pids = index.NameTable(folder, "urls"), index.NameTable(folder, "pids")
+            buffers = [pa.py_buffer(index.mapped(folder, name)) for name in ("text_offsets", "text")]
+            self.entity_urls = pa.Array.from_buffers(pa.large_string(), len(self), [None, *buffers])
+        self._kind_ends = list(accumulate(self.counts.get(kind, 0) for kind in KINDS))
+        #: The number of each segment's first record.
+        self.firsts = [0, *accumulate(segment.rows for _, segment in self.layout.segments)]
+        self._footer = lru_cache(2048)(self._read_footer)
+
+    def __len__(self) -> int:
+        return len(self.member_ends)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def is_current(self) -> bool:
+        """False once a harvest has rebuilt it in place."""
+        return self.folder.exists() and self.folder.stat().st_ino == self._inode
+
+    def span(self, kind: Kind) -> range:
+        end = self._kind_ends[KINDS.index(kind)]
+        return range(end - self.counts.get(kind, 0), end)
+
+    def kind(self, entity: int) -> Kind:
+        return KINDS[bisect_right(self._kind_ends, entity)]
+
+    def url(self, entity: int) -> str:
+        return str(self.entity_urls[entity].as_py())
+
+    def scopes(self, source: str) -> set[str]:
+        """The bases that a source's records were read under."""
+        return {base for n, each in self.layout.segments if self.layout.sources[n] == source for base in each.scopes}
+
+    def find(self, name: str, most: int = _MAX_HITS) -> list[int]:
+        """The entities that have a local URL or a PID: first those that it links, then by kind and URL."""
+        return (self._urls if is_url(name) else self._pids).entities(name, most)
+
+    def matching(self, names: Iterable[str], most: int = _MAX_HITS) -> list[int]:
+        """As `find`, for several names, and also for a URL that ends in `#<kind>`."""
+        found = []
+        for name in names:
+            bare, kind = split_kind(name)
+            suffixed = [each for each in self.find(bare) if self.kind(each) == kind] if kind and is_url(name) else []
+            found += self.find(name, most) or suffixed
+        return list(dict.fromkeys(found))
+
+    def hits(self, name: str) -> list[Hit]:
+        return [Hit(self.url(entity), self.kind(entity)) for entity in self.find(name)]
+
+    def targets(self, references: list[str], wanted: Kind | None) -> list[str]:
+        if not references or not len(self):
+            return references
+        entities, known, sole = self._urls.sole_entities(references)
+        urls: list[str] = self.entity_urls.take(entities).to_pylist()
+        decided: dict[str, str] = {}
+        for at in np.flatnonzero(~sole).tolist():
+            url = references[at]
+            if url not in decided:
+                may_lead_on = known[at] or "#" in url or pid_in_url(url)
+                decided[url] = self.target(url, wanted) if may_lead_on else url
+            urls[at] = decided[url]
+        return urls
+
+    def member_numbers(self, entity: int) -> list[int]:
+        start = self.member_ends[entity - 1] if entity else 0
+        numbers: list[int] = self.members[start : self.member_ends[entity]].tolist()
+        return numbers
+
+    def records(self, numbers: Iterable[int]) -> dict[int, Record]:
+        wanted: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for number in numbers:
+            at = bisect_right(self.firsts, number) - 1
+            wanted[at][(number - self.firsts[at]) // GROUP_ROWS].append(number)
+        found = {}
+        for at, groups in wanted.items():
+            priority, segment = self.layout.segments[at]
+            source, path = self.layout.sources[priority], self.segments / segment.name
+            with noticing_damage(path), open_records(self.segments, segment, self._footer(at)) as file:
+                for group, members in groups.items():
+                    rows = file.reader.read_row_group(group, use_threads=False).column(0)
+                    for number in members:
+                        row = rows[(number - self.firsts[at]) % GROUP_ROWS].as_py()
+                        found[number] = record_from(row, segment, source, priority)
+        return found
+
+    def _read_footer(self, at: int) -> pq.FileMetaData:
+        with open_records(self.segments, self.layout.segments[at][1]) as file:
+            return file.metadata
+
+    def clusters(self, entities: Sequence[int]) -> list[Cluster]:
+        members = [self.member_numbers(entity) for entity in entities]
+        records = self.records(number for numbers in members for number in numbers)
+        return [
+            Cluster(self.url(entity), self.kind(entity), [records[number] for number in numbers])
+            for entity, numbers in zip(entities, members, strict=True)
+        ]
+
+    def entities(self, entities: Sequence[int]) -> list[Json]:
+        return fuse(self.clusters(entities), self)

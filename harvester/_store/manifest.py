@@ -1,0 +1,95 @@
+"""What the manifest and a graph's own description hold. docs/architecture.md gives the layout."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from harvester._model.results import HarvestReport, SourceReport
+
+#: Raise it, with a migration, when an older release could misread what this one writes.
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Segment:
+    name: str  # "<key of its input>-<number>"
+    file: str  # the part or listing that it was read from
+    rows: int  # records, embedded ones included
+    size: int  # of their JSON, in bytes
+    by_kind: dict[str, int]  # top-level records
+    rejected: int
+    scopes: list[str]  # the first few bases that its records were read under
+    checksums: dict[str, str]  # by file suffix
+
+    @property
+    def key(self) -> str:
+        return self.name.partition("-")[0]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that one source said."""
+
+    segments: list[Segment]
+    time: float
+    complete: bool
+    fingerprint: str | None = None  # of a dump's files and the reader's settings
+
+    @property
+    def by_kind(self) -> dict[str, int]:
+        return dict(sum((Counter(segment.by_kind) for segment in self.segments), Counter[str]()))
+
+    @property
+    def records(self) -> int:
+        return sum(self.by_kind.values())
+
+    @property
+    def rejected(self) -> int:
+        return sum(segment.rejected for segment in self.segments)
+
+
+@dataclass(frozen=True)
+class ListingState:
+    born: int  # of the spool that the epochs belong to
+    consumed: int = 0  # the last pass that a finished harvest has dealt with
+    floor: int = 0  # items last seen before this pass are deleted
+    since: float = 0  # when the last complete pass began
+    full_at: float = 0  # when the last complete, full pass began
+
+
+@dataclass(frozen=True)
+class SourceState:
+    snapshot: Snapshot | None = None
+    report: SourceReport | None = None  # of the last attempt
+    run: int | None = None
+    attempted: float = 0
+    unpublished: list[str] = field(default_factory=list)  # keys of segments that the next attempt may use
+    listings: dict[str, ListingState] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    report: HarvestReport
+    graph: str | None
+
+
+@dataclass(frozen=True)
+class Manifest:
+    format: int = FORMAT
+    sources: dict[str, SourceState] = field(default_factory=dict)
+    runs: list[Run] = field(default_factory=list)
+
+    @property
+    def graph(self) -> str | None:
+        return self.runs[-1].graph if self.runs else None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a graph is made of. Records are numbered through its segments, in this order."""
+
+    sources: list[str]  # by priority
+    segments: list[tuple[int, Segment]]  # each with the index of its source
+
+    @property
+    def size(self) -> int:
+        return sum(segment.size for _, segment in self.segments)

@@ -1,0 +1,18 @@
+"""The records that were set aside."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import orjson
+
+from harvester._model.results import Reject
+from harvester._store.manifest import Snapshot
+
+
+def rejects_in(folder: Path, source: str, snapshot: Snapshot) -> Iterator[Reject]:
+    for segment in (each for each in snapshot.segments if each.rejected):
+        # The counts are in the manifest, and the next harvest rebuilds a damaged file.
+        with suppress(FileNotFoundError, ValueError, TypeError), (folder / f"{segment.name}.rejects.jsonl").open("rb") as file:
+            for line in file:
+                yield Reject(source, segment.file, **orjson.loads(line))

@@ -1,0 +1,126 @@
+"""A segment's files: its records and their keys as Parquet, and its rejects as JSON Lines."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import orjson
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+from xxhash import xxh3_128_digest, xxh3_128_hexdigest
+
+from harvester._errors import StoreError
+from harvester._files import write_file
+from harvester._model.kinds import RANK
+from harvester._model.records import FULL, Record
+from harvester._read.keys import keys_of, label_of
+from harvester._read.reader import Rejected
+from harvester._store.manifest import Segment
+
+#: Rows in a group of the records file: few enough that fetching one record is quick.
+GROUP_ROWS = 128
+
+
+def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
+    halves = np.frombuffer(b"".join(map(xxh3_128_digest, map(str.encode, names))), "<u8")
+    return halves[0::2].copy(), halves[1::2].copy()
+
+
+class SegmentWriter:
+    def __init__(self) -> None:
+        self._rows: list[bytes] = []
+        self._facts: list[int] = []  # kind, form and number of keys, for each row
+        self._labels: list[str] = []
+        self._keys: list[tuple[int, str]] = []
+        self._embedded: set[bytes] = set()
+        self._scopes: set[str] = set()
+        self._by_kind: Counter[str] = Counter()
+
+    def add(self, record: Record) -> None:
+        if record.form == FULL:
+            self._by_kind[record.kind] += 1
+            self._scopes.add(record.scope)
+        else:  # a journal is embedded in each of its articles
+            content = xxh3_128_digest(orjson.dumps(record.data))
+            if content in self._embedded:
+                return
+            self._embedded.add(content)
+        keys = keys_of(record)
+        self._keys += keys
+        self._facts += RANK[record.kind], record.form, len(keys)
+        self._labels.append(label_of(record.data))
+        row = orjson.dumps((record.form, record.line, record.sent, record.scope, record.hints, record.data))
+        self._rows.append(row)
+
+    def write(self, folder: Path, name: str, file: str, rejected: list[Rejected]) -> Segment:
+        records = pa.table({"record": pa.array(self._rows, pa.binary())})
+        contents = {
+            "records.parquet": _parquet(records, GROUP_ROWS, "lz4"),
+            "keys.parquet": _parquet(self._key_table(), 1 << 20, "lz4"),
+        }
+        if rejected:
+            contents["rejects.jsonl"] = b"".join(orjson.dumps(each._asdict()) + b"\n" for each in rejected)
+        for suffix, content in contents.items():
+            write_file(folder / f"{name}.{suffix}", content)
+        checksums = {suffix: xxh3_128_hexdigest(content) for suffix, content in contents.items()}
+        size, scopes = sum(map(len, self._rows)), sorted(self._scopes)[:8]
+        return Segment(name, file, len(self._rows), size, dict(self._by_kind), len(rejected), scopes, checksums)
+
+    def _key_table(self) -> pa.Table:
+        """One row for each key. The row of a record's URL, its first, also has its label and size."""
+        kinds, forms, counts = np.array(self._facts, np.uint32).reshape(-1, 3).T
+        names = [name for _, name in self._keys]
+        high, low = hashes(names)
+        rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
+        roles = np.array([role for role, _ in self._keys], np.uint8)
+        at_url = pa.array(rows, mask=roles != 0)
+        columns = {
+            "row": rows,
+            "kind": kinds.astype(np.uint8)[rows],
+            "form": forms.astype(np.uint8)[rows],
+            "role": roles,
+            "name": pa.array(names, pa.string()),
+            "high": high,
+            "low": low,
+            "label": pa.array(self._labels, pa.string()).take(at_url),
+            "size": pa.array(list(map(len, self._rows)), pa.uint32()).take(at_url),
+        }
+        return pa.table(columns)
+
+
+def _parquet(table: pa.Table, group_rows: int, compression: str) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=group_rows,
+        compression=compression,
+        use_dictionary=["kind", "form", "role"],
+        write_statistics=False,
+        write_page_checksum=True,
+    )
+    return bytes(sink.getvalue())
+
+
+def open_records(folder: Path, segment: Segment, metadata: pq.FileMetaData | None = None) -> pq.ParquetFile:
+    path = folder / f"{segment.name}.records.parquet"
+    return pq.ParquetFile(path, metadata=metadata, page_checksum_verification=True, pre_buffer=False)
+
+
+def record_from(row: bytes, segment: Segment, source: str, priority: int) -> Record:
+    form, line, sent, scope, hints, data = orjson.loads(row)
+    keys = [(role, name) for role, name in hints] if hints else hints
+    url, kind = data["local_identifier"], data["entity_type"]
+    return Record(url, kind, data, form, sent, scope, keys, line, segment.file, source, priority)
+
+
+@contextmanager
+def noticing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError, IndexError, pa.ArrowException) as error:
+        raise StoreError(f"{path} is damaged or missing ({error}); `harvester harvest` rebuilds it") from error

@@ -1,0 +1,156 @@
+"""Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+import anyio
+import anyio.from_thread
+
+from harvester._errors import HarvesterError, UsageError
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+DEFAULT_MEMORY = 1 << 30
+#: Less input than this, in bytes, is done sooner than a process starts.
+SMALL = 3 << 20
+_COORDINATOR_MEMORY, _WORKER_MEMORY = 200 << 20, 350 << 20
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: int | None = None
+    memory: int = DEFAULT_MEMORY
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.workers < 1:
+            raise UsageError("the number of workers must be at least 1")
+        if self.memory < DEFAULT_MEMORY // 2:
+            raise UsageError("the memory budget must be at least 512MiB")
+
+    @property
+    def processes(self) -> int:
+        if self.workers:
+            return self.workers
+        from loky import cpu_count  # knows a container's quota
+
+        return max(1, min(int(cpu_count()), (self.memory - _COORDINATOR_MEMORY) // _WORKER_MEMORY))
+
+
+class Workers:
+    """Starts nothing until a task needs it. Its methods block, and are called from anyio's worker threads."""
+
+    def __init__(self, resources: Resources) -> None:
+        self.resources = resources
+        self._lock = threading.Lock()
+        self._pool: Any = None
+        self._cluster: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+        if self._cluster:
+            self._cluster.close()
+
+    def map(self, task: Callable[[T], U], jobs: Iterable[T], small: bool = False, ahead: int = 2) -> Iterator[U]:
+        """Results in order. Only `ahead` jobs for each worker are taken from `jobs` before they are needed."""
+        if small and not self.resources.scheduler:
+            for job in jobs:
+                check_cancelled()
+                yield task(job)
+            return
+        running: deque[Future[U]] = deque()
+        executor, width = None, 0
+        for job in jobs:
+            if executor is None:
+                executor, width = self._remote() if self.resources.scheduler else self._local()
+            running.append(_submit(executor, task, job))
+            while running and (len(running) > ahead * width or running[0].done()):
+                yield _result(running.popleft())
+        while running:
+            yield _result(running.popleft())
+
+    def run_here(self, task: Callable[[T], U], job: T, small: bool) -> U:
+        """On this machine, in a process that can be ended at once."""
+        return task(job) if small else _result(_submit(self._local()[0], task, job))
+
+    def _local(self) -> tuple[Executor, int]:
+        # loky, unlike multiprocessing, does not run the user's script again in each worker.
+        from loky import ProcessPoolExecutor
+
+        count = self.resources.processes
+        with self._lock:
+            if self._pool is None:
+                environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "ARROW_IO_THREADS": "1"}
+                self._pool = ProcessPoolExecutor(count, initializer=_prepare, initargs=(os.getpid(),), env=environment)
+        return self._pool, count
+
+    def _remote(self) -> tuple[Executor, int]:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UsageError("a scheduler needs the extra: pip install 'skg-harvester[dask]'") from None
+        address = self.resources.scheduler
+        with self._lock:
+            if self._cluster is None:
+                try:
+                    self._cluster = Client(address, timeout=10, set_as_default=False)
+                except (OSError, ValueError) as error:
+                    raise HarvesterError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        return self._cluster.get_executor(pure=False), max(2, sum(self._cluster.nthreads().values()))
+
+
+def check_cancelled() -> None:
+    """In one of anyio's worker threads, raises if the task that waits for it has been cancelled."""
+    with suppress(anyio.NoEventLoopError):
+        anyio.from_thread.check_cancelled()
+
+
+def _submit(executor: Executor, task: Callable[[T], U], job: T) -> Future[U]:
+    try:
+        return executor.submit(task, job)
+    except BrokenExecutor:
+        raise _worker_lost() from None
+
+
+def _result(future: Future[U]) -> U:
+    while True:
+        check_cancelled()
+        if wait([future], timeout=0.1).done or future.cancelled():
+            break
+    error = None if future.cancelled() else future.exception()
+    if future.cancelled() or isinstance(error, BrokenExecutor) or type(error).__module__.startswith("distributed"):
+        raise _worker_lost() from error
+    return future.result()
+
+
+def _worker_lost() -> HarvesterError:
+    return HarvesterError("a worker was lost, perhaps for lack of memory; finished work is kept: run again")
+
+
+def _prepare(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent decides
+    gc.set_threshold(500_000)  # records hold no cycles, and collecting took half the time
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]  # else pyarrow imports it if it can
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(parent: int) -> None:
+    """Ends this worker when its parent has been killed."""
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(1)

@@ -1,0 +1,40 @@
+# The public SKG-IF providers. `harvester` uses this registry when it finds no other.
+# It harvests nothing: add `harvest:` to a copy. docs/providers.md says what each can answer.
+sources:
+  opencitations:
+    api: https://api.opencitations.net/skg-if/v1
+    profile: opencitations
+    rate: 2  # the limit is 180 a minute
+  openaire:
+    api: https://api.openaire.eu/graph/skg-if/v1
+    profile:
+      extends: openaire
+      # One request for each ID: without a token, the announced limit is 60 an hour.
+      schemes:
+        doi: [products]
+        pmid: [products]
+        pmcid: [products]
+        arxiv: [products]
+        handle: [products]
+        orcid: [persons]
+        ror: [organisations]
+    rate: 1
+  cessda:
+    api: https://skg-if.cessda.eu/api
+    profile: cessda
+    rate: 1
+  teslaris:
+    api: https://cris.uns.ac.rs/api/skg-if
+    profile: teslaris
+    rate: 1
+  gotriple:
+    api: https://api.gotriple.eu/api/skg-if
+    profile:
+      extends: gotriple
+      schemes: {doi: [products], handle: [products], orcid: [persons]}
+    rate: 1
+  fsd:
+    api: https://api.fsd.tuni.fi/skg-if
+    profile:
+      schemes: {doi: [products], urn: [products], orcid: [persons], ror: [organisations]}
+    rate: 1

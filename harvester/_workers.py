@@ -1,9 +1,7 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
 
-import gc
 import os
 import signal
-import sys
 import threading
 import time
 from collections import deque
@@ -17,6 +15,7 @@ import anyio
 import anyio.from_thread
 
 from harvester._errors import HarvesterError, UsageError
+from harvester._tuning import tune_process
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -144,8 +143,7 @@ def _worker_lost() -> HarvesterError:
 
 def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent decides
-    gc.set_threshold(500_000)  # records hold no cycles, and collecting took half the time
-    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]  # else pyarrow imports it if it can
+    tune_process()
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
 
 

@@ -143,7 +143,9 @@ class Intake:
             else:
                 afresh = self._mode is Mode.REFRESH or self._client.stands_alone
                 try:
-                    state, problem = await Listing(self._client, listing, spool, self._step(listing)).harvest(state, afresh)
+                    state, problem = await Listing(self._client, listing, spool, self._step(listing)).harvest(
+                        state, afresh
+                    )
                 except SourceError as error:
                     raise SourceError(f"{listing}: {error}") from None
             if problem and self._before.snapshot and not self._holds_all_before(known, spool):

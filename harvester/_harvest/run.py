@@ -76,7 +76,9 @@ class _Harvest:
         report = self._report([*chosen, *mended], counts, self._shared.run)
         manifest = Manifest(sources=self._states, runs=[*before.runs, Run(report, graph)][-self._registry.keep_runs :])
         await run_sync(store.publish, manifest)
-        inputs = {each for name, source in self._registry.sources.items() for each in input_names(name, source).values()}
+        inputs = {
+            each for name, source in self._registry.sources.items() for each in input_names(name, source).values()
+        }
         await run_sync(upkeep.prune, store, manifest, inputs)
         return report
 

@@ -47,6 +47,11 @@ def split_kind(url: str) -> tuple[str, Kind | None]:
     return next(((bare, kind) for kind in KINDS if mark and kind == suffix), (url, None))
 
 
+def is_volatile(identifier: str) -> bool:
+    """Whether it is a provider's on-the-fly id, which may name something else in the next answer."""
+    return OTF in identifier and STABLE_OTF not in identifier
+
+
 def without_volatile_ids(json: bytes) -> bytes:
     """Serialised JSON with providers' on-the-fly ids blanked, since they differ in every answer."""
     return _VOLATILE.sub(OTF.encode(), json)

@@ -27,9 +27,7 @@ def words_of(label: str) -> Words:
 def titles_agree(these: Words, those: Words) -> bool:
     """Whether, for some two titles, 70% of the shorter one's words occur in the other."""
     return any(
-        10 * len(one & other) >= 7 * min(len(one), len(other))
-        for one in map(set, these)
-        for other in map(set, those)
+        10 * len(one & other) >= 7 * min(len(one), len(other)) for one in map(set, these) for other in map(set, those)
     )
 
 
@@ -39,14 +37,15 @@ def names_agree(these: Words, those: Words) -> bool:
 
 
 def _same_person(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
-    if _script(one) != _script(other):  # a transliteration cannot be told from another name
+    if script_of(one[0]) != script_of(other[0]):  # a transliteration cannot be told from another name
         return True
     shorter, longer = sorted((one[:_MAX_NAME_WORDS], other[:_MAX_NAME_WORDS]), key=lambda name: (len(name), name))
     return all(any(_same_word(word, candidate) for candidate in longer) for word in shorter)
 
 
-def _script(name: tuple[str, ...]) -> str:
-    return unicodedata.name(name[0][0], "").partition(" ")[0]
+def script_of(text: str) -> str:
+    """That of its first letter: LATIN, CYRILLIC and so on."""
+    return unicodedata.name(next(filter(str.isalpha, text), " "), "").partition(" ")[0]
 
 
 def _same_word(one: str, other: str) -> bool:

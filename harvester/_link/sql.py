@@ -81,7 +81,10 @@ create view grant_keys as
 def link(db: Database, curation: Curation, has_grants: bool, refused: Callable[[Refusal], None]) -> None:
     """From the view `keys`, makes the table `clusters (id, cluster)`. A record that it lacks is alone."""
     lines = curation.lines()
-    columns = {"line": pa.array([n for n, _ in lines], pa.int32()), "name": pa.array([n for _, n in lines], pa.string())}
+    columns = {
+        "line": pa.array([n for n, _ in lines], pa.int32()),
+        "name": pa.array([n for _, n in lines], pa.string()),
+    }
     db.register("curated", pa.table(columns))
     run(
         db,

@@ -7,6 +7,9 @@ from harvester._model.entity import Entity
 from harvester._model.kinds import Kind
 from harvester._model.ontology import output_context
 
+ConflictType = Literal["two_primaries", "shared_pid", "mixed_kinds", "shared_url", "titles_differ", "invalid_pid"]
+ExportFormat = Literal["zip", "jsonl", "jsonld", "parquet", "nquads", "csv", "teslaris"]
+
 
 @dataclass(frozen=True)
 class SourceAnswer:
@@ -29,11 +32,13 @@ class Resolution:
     matches: list[Entity]
     referenced: list[Entity]
     sources: dict[str, SourceAnswer]
+    error: str | None = None  # in a list of IDs, why this one could not be asked
 
     @property
     def complete(self) -> bool:
         """Whether every source that could be asked gave its whole answer."""
-        return not any(each.status == "failed" or each.incomplete for each in self.sources.values())
+        failed = any(each.status == "failed" or each.incomplete for each in self.sources.values())
+        return not (failed or self.error)
 
     def to_json(self) -> dict[str, Any]:
         """An SKG-IF document, with a `resolution` beside its `@graph`."""
@@ -44,6 +49,7 @@ class Resolution:
                 "query": self.query,
                 "matches": [entity["local_identifier"] for entity in self.matches],
                 "sources": {name: answer.to_json() for name, answer in self.sources.items()},
+                **({"error": self.error} if self.error else {}),
             },
         }
 
@@ -193,7 +199,7 @@ class Explanation:
 
 @dataclass(frozen=True)
 class Conflict:
-    type: str
+    type: ConflictType
     identifier: str
     reason: str
     sources: list[str]

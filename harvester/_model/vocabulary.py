@@ -77,8 +77,9 @@ def _list(name: str, rdf: str, struct: Struct, *older: str, fuse: Fuse = Fuse.UN
 
 
 IDENTIFIERS = Field("identifiers", Shape.IDENTIFIERS, "datacite:hasIdentifier", many=True)
-SCHEME = _term("scheme", "datacite:usesIdentifierScheme")
-VALUE = _text("value", "literal:hasLiteralValue")
+IDENTIFIER = Struct(
+    "identifier", (_term("scheme", "datacite:usesIdentifierScheme"), _text("value", "literal:hasLiteralValue"))
+)
 
 _NAME = _text("name", "foaf:name", "fullname")
 _ACRONYM = _text("acronym", "frapo:hasAcronym")
@@ -86,10 +87,7 @@ _WEBSITE = Field("website", Shape.LINK, "foaf:homepage")
 _DESCRIPTION = Field("description", Shape.TEXT, "dcterms:description", remark=True)
 _STATUS = _term("status", "pso:withStatus")
 _ACCESS = _one("access_rights", "pso:holdsStatusInTime", _STATUS, _DESCRIPTION, key="status")
-_INTERVAL = (
-    Field("start", Shape.DATE, "ti:hasIntervalStartDate"),
-    Field("end", Shape.DATE, "ti:hasIntervalEndDate"),
-)
+_INTERVAL = (Field("start", Shape.DATE, "ti:hasIntervalStartDate"), Field("end", Shape.DATE, "ti:hasIntervalEndDate"))
 _ROLE = _term("role", "pro:withRole")
 _BY = _ref("by", "pro:isHeldBy", "agent", "person")
 _DECLARED = _ref("declared_affiliations", "pro:relatesToOrganization", "organisation", "organisation", many=True)

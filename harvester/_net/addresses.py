@@ -12,7 +12,7 @@ from harvester._errors import SourceError
 def origin(url: str) -> tuple[str, str, int]:
     try:
         parts = urlsplit(url)
-        return parts.scheme, parts.hostname or "", parts.port or {"http": 80, "https": 443}.get(parts.scheme, 0)
+        return (parts.scheme, parts.hostname or "", parts.port or {"http": 80, "https": 443}.get(parts.scheme, 0))
     except ValueError:
         raise SourceError(f"{url[:200]!r} is not a URL") from None
 

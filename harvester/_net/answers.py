@@ -45,6 +45,11 @@ class Answer:
             raise NotJsonError(describe_page(self.body) or f"the answer is {error}") from None
 
     @property
+    def is_error_in_disguise(self) -> bool:
+        said = self.json
+        return isinstance(said, dict) and bool(said) and said.keys() <= {"error", "detail", "message", "status"}
+
+    @property
     def problem(self) -> str:
         """The status, with the server's own words for it."""
         try:

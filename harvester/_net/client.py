@@ -90,9 +90,8 @@ class Session:
             conditions = {name: v for name, v in validators_of(response).items() if v == client.wire.redact(v)}
         if not (answer.ok or answer.absent or answer.refused):
             raise SourceError(answer.problem)
-        if answer.ok and isinstance(answer.json, dict) and answer.json.keys() <= {"error", "detail", "message", "status"}:
-            if answer.json:
-                raise SourceError(f"an error in place of data: {answer.problem}")
+        if answer.ok and answer.is_error_in_disguise:
+            raise SourceError(f"an error in place of data: {answer.problem}")
         await self._keep(url, Stored(answer.status, answer.url, time.time(), conditions, answer.body))
         return answer
 

@@ -23,8 +23,8 @@ class Pace:
 
     async def turn(self) -> None:
         while True:
-            while (pause := self._held_until - anyio.current_time()) > 0:
-                await anyio.sleep(pause)
+            if self._held_until > anyio.current_time():
+                await anyio.sleep_until(self._held_until)
             scope = patient_deadline.get()
             left = scope.deadline - anyio.current_time() if scope else math.inf
             if scope:

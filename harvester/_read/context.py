@@ -8,7 +8,7 @@ from harvester._errors import RecordError
 from harvester._identifiers.local import as_base, is_url, local_url
 from harvester._model.ontology import CLASSES, OWN_TERMS, PREFIXES, TERMS, iri
 from harvester._model.records import Json
-from harvester._model.vocabulary import ENTITIES, SCHEME, VALUE, all_fields
+from harvester._model.vocabulary import ENTITIES, IDENTIFIER, all_fields
 from harvester._read.settings import ReadSettings
 
 _OFFICIAL = re.compile(
@@ -16,12 +16,13 @@ _OFFICIAL = re.compile(
 )
 _MAX_REMOTE = 8
 
-FIELDS = [SCHEME, VALUE, *dict.fromkeys(each for struct in ENTITIES.values() for each in all_fields(struct))]
+FIELDS = list(dict.fromkeys(each for struct in (IDENTIFIER, *ENTITIES.values()) for each in all_fields(struct)))
 _PROPERTIES = {iri(each.rdf) for each in FIELDS} | {OWN_TERMS["same_as"]}
 _MEANINGS = {
     *((each.name, iri(each.rdf)) for each in FIELDS),
     *((older, iri(each.rdf)) for each in FIELDS for older in each.older),
-    *((word, iri(target)) for words in (*TERMS.values(), CLASSES) for word, target in words.items()),
+    *((word, iri(target)) for words in TERMS.values() for word, target in words.items()),
+    *((kind, iri(target)) for kind, target in CLASSES.items()),
     *OWN_TERMS.items(),
     ("local_identifier", "@id"),
     ("entity_type", "@type"),
@@ -61,9 +62,7 @@ def context_of(declared: Any, settings: ReadSettings, outer: Context | None = No
     context = Context(outer.base, dict(outer.terms)) if outer else Context(as_base(settings.base))
     _include(context, declared, settings, [])
     targets = {term: _target(definition) for term, definition in context.terms.items()}
-    context.prefixes = {
-        term: target for term, target in targets.items() if is_url(target) and target[-1] in "/#:=_"
-    }
+    context.prefixes = {term: target for term, target in targets.items() if is_url(target) and target[-1] in "/#:=_"}
     prefixes = PREFIXES | context.prefixes
     meanings = {(term, iri(target, prefixes)) for term, target in targets.items()} - _MEANINGS
     context.renames = "@vocab" in targets or any(target in _TARGETS for _, target in meanings)

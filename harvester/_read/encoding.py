@@ -44,9 +44,7 @@ def decode_text(content: bytes) -> str:
         return utf8.decode()
     except UnicodeDecodeError as error:
         line = utf8.count(b"\n", 0, error.start) + 1
-        raise ValueError(
-            f"line {line} is not UTF-8 (byte 0x{utf8[error.start]:02x}); save the file as UTF-8"
-        ) from None
+        raise ValueError(f"line {line} is not UTF-8 (byte 0x{utf8[error.start]:02x}); save the file as UTF-8") from None
 
 
 class ChunkStream(io.RawIOBase):

@@ -91,5 +91,7 @@ def _column(header: list[str], rows: list[Row], name: str, wanted: str | None) -
     candidates = sorted(with_ids | {index for index, cell in enumerate(names) if cell in CANONICAL} or filled)
     if len(candidates) > 1:
         choices = ", ".join(header[index] if index < len(header) else str(index + 1) for index in candidates)
-        raise UsageError(f"{name} has several columns that could hold the identifiers ({choices}); pick one with --column")
+        raise UsageError(
+            f"{name} has several columns that could hold the identifiers ({choices}); pick one with --column"
+        )
     return candidates[0] if candidates else 0

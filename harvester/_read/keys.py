@@ -63,3 +63,7 @@ def label_of(data: Json) -> str:
     if isinstance(called, str):
         return called
     return SEPARATOR.join([each if type(each) is str else SEPARATOR.join(each) for each in called.values()])
+
+
+def readable_label(data: Json) -> str:
+    return label_of(data).replace(SEPARATOR, " / ")

@@ -13,11 +13,10 @@ from harvester._errors import RecordError
 from harvester._model.kinds import FAMILY, KINDS, Kind
 from harvester._model.ontology import CLASSES, HARVESTED_FROM, PREFIXES, SAME_AS, TERMS, iri
 from harvester._model.records import Json
-from harvester._model.vocabulary import ENTITIES, SCHEME, VALUE, Field, Shape, Struct
+from harvester._model.vocabulary import ENTITIES, IDENTIFIER, Field, Shape, Struct
 from harvester._read.context import FIELDS, Context
 
 _UNMAPPED = "urn:x-unmapped:"  # catches the keys that pyld would drop
-_IDENTIFIER = Struct("identifier", (SCHEME, VALUE))
 _WORDS = {name: {iri(target): word for word, target in words.items()} for name, words in TERMS.items()}
 _KINDS = {iri(target): kind for kind, target in CLASSES.items()}
 _TYPE_FIELDS: dict[Kind, str] = {"product": "product_type", "organisation": "types", "venue": "type"}
@@ -150,11 +149,11 @@ class _Lifter:
     def _value(self, value: Json, field: Field) -> Any:
         if field.shape is Shape.TERM:
             return self._word(field.name, self._scalar(value))
-        if "@value" in value or len(value) == 1 and "@id" in value:
+        if "@value" in value or (len(value) == 1 and "@id" in value):
             return self._scalar(value)
         if field.shape is Shape.REFERENCE:
             return self.entity(value, field.target)
-        struct = _IDENTIFIER if field.shape is Shape.IDENTIFIERS else field.struct
+        struct = IDENTIFIER if field.shape is Shape.IDENTIFIERS else field.struct
         return self._struct(value, struct) if struct else self._plain([value])
 
     def _word(self, name: str, value: Any) -> Any:
@@ -179,6 +178,6 @@ class _Lifter:
             return self._plain(values[0]) if len(values) == 1 else [self._plain(each) for each in values]
         if not isinstance(values, dict):
             return values
-        if set(values) <= {"@value", "@type"} and "@value" in values or set(values) == {"@id"}:
+        if (set(values) <= {"@value", "@type"} and "@value" in values) or set(values) == {"@id"}:
             return self._scalar(values)
         return {self._key(key): self._plain(value) for key, value in values.items()}

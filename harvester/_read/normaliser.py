@@ -8,7 +8,7 @@ import orjson
 import xxhash
 
 from harvester._errors import RecordError
-from harvester._identifiers.local import OTF, STABLE_OTF, is_url, with_kind, without_volatile_ids
+from harvester._identifiers.local import STABLE_OTF, is_url, is_volatile, with_kind, without_volatile_ids
 from harvester._model.kinds import FAMILY, Kind, kind_named
 from harvester._model.records import EMBEDDED, FULL, NAMED, Json, Record, Role
 from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Struct
@@ -36,6 +36,8 @@ def identifier_of(node: Json) -> str | None:
 
 def kind_of(node: Json, expected: Kind | None) -> Kind:
     """As declared; else as its place or its fields suggest."""
+    if "as_harvested" in node:
+        node = _as_harvested(node)
     for key in _TYPE_KEYS:
         if declared := node.get(key):
             for word in listed(declared):
@@ -73,15 +75,15 @@ class Normaliser:
             raise RecordError("it has no `local_identifier`")
         url = self.context.url(sent)
         self._records, self._minted, self._depth, self._exact = [], {}, self._settings.max_nesting, exact
-        self._parent = node if OTF in url and STABLE_OTF not in url else url
+        self._parent = node if is_volatile(url) else url
         record = self._record(node, kind_of(node, expected), url, sent, FULL)
         if self._settings.short_id and (short := re.search(self._settings.short_id, sent)) and short[1]:
             record.hints.append((Role.ALIAS, self.context.url(short[1])))
         return [record, *self._records]
 
     def _record(self, node: Json, kind: Kind, url: str, sent: str, form: int) -> Record:
-        if "as_harvested" in node and isinstance(node["as_harvested"], dict):  # see _serve/conform.py
-            node = {key: value for key, value in (node | node["as_harvested"]).items() if key != "as_harvested"}
+        if "as_harvested" in node:
+            node = _as_harvested(node)
         data = {"local_identifier": url, "entity_type": kind}
         data |= self._object(node, plan_of(ENTITIES[kind], _HEAD_KEYS), 0)
         record = Record(url, kind, data, form, sent, self.context.base, [])
@@ -207,7 +209,7 @@ class Normaliser:
             raise RecordError("nested too deeply (limits.nesting)")
         sent, kind = identifier_of(node) or "", kind_of(node, expected)
         url = self.context.url(sent)
-        on_the_fly = not sent or sent.startswith("_:") or (OTF in sent and STABLE_OTF not in sent)
+        on_the_fly = not sent or sent.startswith("_:") or is_volatile(sent)
         parent, self._parent = self._parent, self._parent if on_the_fly else url
         self._depth -= 4  # an embedded entity lies up to four levels inside its parent
         record = self._record(node, kind, "" if on_the_fly else url, sent, EMBEDDED)
@@ -234,6 +236,13 @@ class Normaliser:
         record.url = record.data["local_identifier"] = f"{self.context.base}{STABLE_OTF}{record.kind}-{digest}"
         self._records.append(record)
         return record.url
+
+
+def _as_harvested(node: Json) -> Json:
+    """Undoes what `serve` changed to fit the OpenAPI: see _serve/conform.py."""
+    if not isinstance(node["as_harvested"], dict):
+        return node
+    return {key: value for key, value in (node | node["as_harvested"]).items() if key != "as_harvested"}
 
 
 def _canonical(node: Json) -> bytes:

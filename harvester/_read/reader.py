@@ -106,7 +106,7 @@ class Reader:
 
     def _records(self, node: Any, normaliser: Normaliser, blanks: dict[str, Json], exact: bool) -> list[Record]:
         if not isinstance(node, dict):
-            raise wrong_shape("the entry", node, "a record") if node is not None else RecordError("it is null")
+            raise (wrong_shape("the entry", node, "a record") if node is not None else RecordError("it is null"))
         if not normaliser.context.needs_expanding(node):
             return normaliser.records(node, self._kind, exact)
         from harvester._read.linked_data import in_skgif_terms  # pyld is slow to import, and seldom needed

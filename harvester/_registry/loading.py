@@ -20,6 +20,7 @@ Place = tuple[str | int, ...]
 
 _MAX_VALUES = 1_000_000  # aliases can multiply a small file
 _NULL_MEANS_NONE = ("page_size", "first_page", "schemes", "id_prefixes", "id_pattern", "short_id", "changed_since")
+_MODELS: dict[int, type[BaseModel]] = {1: Registry, 2: Limits, 3: Source}  # by the depth of their keys
 _WANTED = {"dict_type": "`key: value` lines", "model_type": "`key: value` lines", "list_type": "a list"}
 
 
@@ -105,7 +106,7 @@ class _Document:
 def _problem(error: ErrorDetails) -> str:
     place, kind = error["loc"], error["type"]
     if kind == "extra_forbidden":
-        model: type[BaseModel] = {1: Registry, 2: Limits, 3: Source}.get(len(place), Profile)
+        model = _MODELS.get(len(place), Profile)
         return f"unknown key; {nearest(str(place[-1]), model.model_fields)}"
     if kind == "missing":
         return "missing; `harvester init` writes an example"
@@ -125,6 +126,6 @@ def _check_curation(registry: Registry, document: _Document) -> None:
         circle |= dict.fromkeys(names, joined)
     for number, names in enumerate(registry.different):
         for name in names:
-            if others := (circle.get(name, set()) & set(names)) - {name}:
-                problem = f"contradicts `same`, which joins {name} and {min(others)}; remove one of the lines"
+            if clash := (circle.get(name, set()) & set(names)) - {name}:
+                problem = f"contradicts `same`, which joins {name} and {min(clash)}; remove one of the lines"
                 raise RegistryError(document.describe(("different", number), problem))

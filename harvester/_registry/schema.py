@@ -23,12 +23,12 @@ DAY = 86400.0
 
 
 class Limits(Settings):
-    answer: Size = Field(default=64 << 20)
+    answer: Size = 64 << 20
     answer_time: Annotated[Duration, Field(gt=0)] = 120
-    line: Size = Field(default=ReadSettings.max_line)
+    line: Size = ReadSettings.max_line
     nesting: Annotated[int, Field(ge=8, le=200)] = ReadSettings.max_nesting
-    download: Size = Field(default=1 << 40)
-    decompressed: Size = Field(default=1 << 40)
+    download: Size = 1 << 40
+    decompressed: Size = 1 << 40
     expansion: Count = 500
     redirects: Annotated[int, Field(ge=0)] = 10
     pages: Count = 5_000_000
@@ -63,7 +63,8 @@ class Source(Settings):
             return http_url(dump)
         if not dump.strip() or "\0" in dump:
             raise ValueError("give a URL or a path")
-        return os.path.normpath((info.context or {}).get("folder", Path.cwd()) / Path(dump).expanduser())
+        folder: Path = (info.context or {}).get("folder", Path.cwd())
+        return os.path.normpath(folder / Path(dump).expanduser())
 
     @field_validator("base")
     @classmethod

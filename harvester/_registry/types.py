@@ -6,7 +6,16 @@ from collections.abc import Iterable
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ByteSize, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ByteSize,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+)
 
 from harvester._model.kinds import COLLECTIONS
 
@@ -31,6 +40,13 @@ def _seconds(value: Any) -> Any:
     if not found or found[2] not in _SECONDS:
         raise ValueError(f"{value!r} is not a duration; write it like 90s, 15m, 6h or 7d")
     return float(found[1]) * _SECONDS[found[2]]
+
+
+def bytes_in(size: Any) -> int:
+    try:
+        return int(TypeAdapter(ByteSize).validate_python(size))
+    except ValidationError:
+        raise ValueError(f"{size!r} is not a size; write it like 64MiB or 2GiB") from None
 
 
 def http_url(value: str) -> str:
@@ -63,7 +79,7 @@ def _listing(value: str) -> str:
 
 
 Duration = Annotated[float, BeforeValidator(_seconds), Field(ge=0)]
-Size = Annotated[ByteSize, Field(gt=0), AfterValidator(int)]
+Size = Annotated[int, BeforeValidator(bytes_in), Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Endpoint = Annotated[str, AfterValidator(_endpoint)]
 Pattern = Annotated[str, AfterValidator(_pattern)]

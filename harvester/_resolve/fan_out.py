@@ -17,7 +17,7 @@ from harvester._store.store import Store
 
 
 async def resolve_all(
-    queries: list[Query],
+    queries: list[Query | Resolution],
     clients: dict[str, Client],
     registry: Registry,
     store: Store,
@@ -25,9 +25,12 @@ async def resolve_all(
     timeout: float,
     deliver: Callable[[Resolution], None],
 ) -> None:
-    """Delivers resolutions in the order asked, each as soon as it and those before it are whole."""
+    """Delivers resolutions in the order asked, each as soon as it and those before it are whole.
+
+    A resolution among the `queries` is delivered as it is, in its turn.
+    """
     graph = await run_sync(store.graph)
-    distinct = list(dict.fromkeys(queries))
+    distinct = list(dict.fromkeys(query for query in queries if isinstance(query, Query)))
     live = {name: client for name, client in clients.items() if client.source.resolver or client.source.api}
     replies: dict[Query, dict[str, Reply]] = {query: {} for query in distinct}
     whole = {query: anyio.Event() for query in distinct}
@@ -43,6 +46,9 @@ async def resolve_all(
             group.start_soon(each, partial(ask, name, lane), distinct, client.source.parallel)
         done: dict[Query, Resolution] = {}
         for query in queries:
+            if isinstance(query, Resolution):
+                deliver(query)
+                continue
             if query not in done:
                 if live:
                     await whole[query].wait()

@@ -22,6 +22,13 @@ class Reply(NamedTuple):
     finding: Finding
 
 
+def _answered(session: Session, finding: Finding) -> Reply:
+    cached, stale = not session.asked, session.stale
+    return Reply(
+        SourceAnswer("found" if finding.matches else "not_found", cached, stale, detail=finding.remark), finding
+    )
+
+
 class Lane:
     """In a list (`patient`), an ID's deadline does not run while it queues for the source's rate limit."""
 
@@ -43,8 +50,7 @@ class Lane:
                 detail = f"only part of the answer came: {error}"
                 return Reply(SourceAnswer("found", not session.asked, session.stale, True, detail), finding)
             return await self._from_cache(query, str(error))
-        status = "found" if finding.matches else "not_found"
-        return Reply(SourceAnswer(status, not session.asked, session.stale, detail=finding.remark), finding)
+        return _answered(session, finding)
 
     async def _ask_in_time(self, session: Session, finding: Finding) -> None:
         if anyio.current_time() < self._resting_until:
@@ -81,7 +87,7 @@ class Lane:
         try:
             await self._ask(session, finding)
             if not session.stale and self._mode is Mode.NORMAL:
-                return Reply(SourceAnswer("found" if finding.matches else "not_found", cached=True), finding)
+                return _answered(session, finding)
         except SourceError:
             pass
         if finding.matches:

@@ -51,7 +51,7 @@ def resolution_of(
     holders = {record.source for cluster in matched.values() for record in cluster.records}
     matches = fuse(list(matched.values()), merged)
     answers = {name: _answer(name, replies.get(name), name in holders, graph, registry) for name in names}
-    referenced = _referenced(matches, merged, graph)
+    referenced = referenced_by(matches, merged, graph)
     return Resolution(str(query), cast(list[Entity], matches), cast(list[Entity], referenced), answers)
 
 
@@ -91,7 +91,7 @@ def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", 
     return SourceAnswer("unsupported", detail="it has only a dump, which has not been harvested")
 
 
-def _referenced(matches: list[Json], merged: MemoryGraph, graph: "Graph | None") -> list[Json]:
+def referenced_by(matches: list[Json], merged: MemoryGraph, graph: "Graph | None") -> list[Json]:
     """What the matches refer to, and so on, but not what a related product refers to."""
     own: dict[str, Cluster] = {cluster.url: cluster for cluster in merged.clusters}
     seen = {entity["local_identifier"] for entity in matches}

@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 from harvester._concurrency import each
 from harvester._errors import SourceError, UnsupportedError
 from harvester._fuse.references import references_in
-from harvester._identifiers.local import OTF, is_url, local_url, split_kind
+from harvester._identifiers.local import is_url, is_volatile, local_url, split_kind
 from harvester._identifiers.pids import Pid, pid_in_url
 from harvester._identifiers.query import Query
 from harvester._model.kinds import COLLECTIONS, FAMILY, Kind
@@ -14,6 +14,7 @@ from harvester._model.records import FULL, Record, Role
 from harvester._net.answers import Answer
 from harvester._net.client import Session
 from harvester._read.keys import keys_of
+from harvester._read.reader import items_of
 from harvester._registry.profile import Profile
 from harvester._sources.contexts import read_answer
 from harvester._sources.finding import Finding, path_segment
@@ -132,14 +133,14 @@ class Api:
         if not answer.ok:
             return False
         document = answer.json
-        if isinstance(document, dict) and isinstance(items := document.get("@graph"), list):
-            if ids := [item for item in items if isinstance(item, str)]:  # a listing may give only references
-                records, _ = await read_answer({**document, "@graph": [{"@id": i} for i in ids]}, session, "topic")
-                for record in records[: session.client.registry.limits.referenced]:
-                    fetched = Finding(Query(url=record.url))
-                    await self._by_id(session, fetched, listing, record.scope)
-                    finding.take(fetched.records, [], fetched.matches)
-                return bool(finding.matches)
+        if ids := [item for item in items_of(document) or () if isinstance(item, str)]:  # it lists only references
+            stubs = {"@context": document.get("@context") if isinstance(document, dict) else None}
+            records, _ = await read_answer(stubs | {"@graph": [{"@id": each} for each in ids]}, session, "topic")
+            for record in records[: session.client.registry.limits.referenced]:
+                fetched = Finding(Query(url=record.url))
+                await self._by_id(session, fetched, listing, record.scope)
+                finding.take(fetched.records, [], fetched.matches)
+            return bool(finding.matches)
         records, rejected = await read_answer(document, session, COLLECTIONS[listing])
         return finding.take(records, rejected, [record for record in records if record.form == FULL])
 
@@ -187,10 +188,12 @@ class Api:
                 known = [each for each in held.get((name, FAMILY[kind]), []) if _may_be(each.kind, kind)]
                 reached += [each for each in known if id(each) not in seen]
                 seen.update(map(id, known))
-                if not known and OTF not in url and self._could_be_own(url):
+                if not known and not is_volatile(url) and self._could_be_own(url):
                     missing.setdefault((url, kind), record.scope)
         # A venue or a grant comes before the two-hundredth author.
-        return sorted(((*key, base) for key, base in missing.items()), key=lambda each: each[1] not in ("venue", "grant"))
+        return sorted(
+            ((*key, base) for key, base in missing.items()), key=lambda each: each[1] not in ("venue", "grant")
+        )
 
 
 def _may_be(kind: Kind, wanted: Kind) -> bool:

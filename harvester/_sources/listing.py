@@ -11,7 +11,7 @@ import xxhash
 from anyio.to_thread import run_sync
 
 from harvester._errors import RecordError, SourceError, UnreachableError
-from harvester._identifiers.local import OTF, without_volatile_ids
+from harvester._identifiers.local import is_volatile, without_volatile_ids
 from harvester._model.kinds import COLLECTIONS, FAMILY
 from harvester._net.client import Client
 from harvester._read.framing import document
@@ -145,10 +145,12 @@ class Listing:
         except orjson.JSONEncodeError:
             raise SourceError("a record is nested too deeply (limits.nesting)") from None
         try:
-            identifier, kind = (identifier_of(item), kind_of(item, listed)) if isinstance(item, dict) else (None, listed)
+            identifier, kind = (
+                (identifier_of(item), kind_of(item, listed)) if isinstance(item, dict) else (None, listed)
+            )
         except RecordError:  # the reader will set it aside, and say why
             identifier, kind = None, listed
-        if identifier is None or OTF in identifier:
+        if identifier is None or is_volatile(identifier):
             identifier = xxhash.xxh3_128_hexdigest(without_volatile_ids(text))
         counts = kind == listed or (kind == "agent" and FAMILY[listed] == kind)
         return Item(f"{kind} {identifier}", counts, document(declared, text))

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import struct
 import tarfile
@@ -45,7 +46,7 @@ def damage() -> Iterator[None]:
         raise SourceError(f"damaged or cut short: {error or type(error).__name__}") from None
 
 
-def read_chunks(file: IO[bytes], size: int = _CHUNK) -> Iterator[bytes]:
+def read_chunks(file: IO[bytes] | io.BufferedIOBase, size: int = _CHUNK) -> Iterator[bytes]:
     with damage():
         while chunk := file.read(size):
             yield chunk

@@ -9,6 +9,7 @@ from typing import Any
 import duckdb
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from harvester._errors import HarvesterError
 from harvester._files import disk_error
@@ -59,7 +60,8 @@ def count(db: Database, table: str) -> int:
 
 
 def batches(db: Database, query: str, **parts: object) -> Iterator[pa.RecordBatch]:
-    yield from run(db, query, **parts).to_arrow_reader(_BATCH_ROWS)
+    reader: Any = run(db, query, **parts).to_arrow_reader(_BATCH_ROWS)
+    yield from reader
 
 
 def rows(db: Database, query: str, **parts: object) -> Iterator[tuple[Any, ...]]:
@@ -76,7 +78,7 @@ def attach_keys(db: Database, segments: Path, layout: Layout) -> None:
         "source": np.array([source for source, _ in layout.segments], np.uint16),
     }
     db.register("given_places", pa.table(places))
-    files = ", ".join(_pattern(segments / f"{segment.name}.keys.parquet") for _, segment in layout.segments)
+    files = ", ".join(literal(segments / f"{segment.name}.keys.parquet") for _, segment in layout.segments)
     db.execute(f"""
         create table places as from given_places;
         create view keys as
@@ -85,7 +87,19 @@ def attach_keys(db: Database, segments: Path, layout: Layout) -> None:
     """)
 
 
-def _pattern(path: Path) -> str:
+def attach_placement(db: Database, placement: NDArray[np.uint32]) -> None:
+    """Makes the table `placement (id, entity)` from a graph's index."""
+    pieces = (placement[start : start + _BATCH_ROWS] for start in range(0, len(placement), _BATCH_ROWS))
+    schema = pa.schema({"id": pa.uint32(), "entity": pa.uint32()})
+    numbered = (
+        pa.record_batch([np.arange(len(piece), dtype=np.uint32) + n * _BATCH_ROWS, piece], schema=schema)
+        for n, piece in enumerate(pieces)
+    )
+    db.register("given_placement", pa.RecordBatchReader.from_batches(schema, numbered))
+    db.execute("create table placement as from given_placement")
+
+
+def literal(path: Path) -> str:
     """A string literal that, as a glob, matches this path alone."""
     escaped = "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
     return "'" + escaped.replace("'", "''") + "'"

@@ -85,6 +85,10 @@ class Graph(Names):
             found += self.find(name, most) or suffixed
         return list(dict.fromkeys(found))
 
+    def named(self, url: str) -> int | None:
+        """The entity whose own URL this is."""
+        return next((entity for entity in self.matching([url]) if self.url(entity) == url), None)
+
     def hits(self, name: str) -> list[Hit]:
         return [Hit(self.url(entity), self.kind(entity)) for entity in self.find(name)]
 

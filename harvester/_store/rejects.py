@@ -13,6 +13,9 @@ from harvester._store.manifest import Snapshot
 def rejects_in(folder: Path, source: str, snapshot: Snapshot) -> Iterator[Reject]:
     for segment in (each for each in snapshot.segments if each.rejected):
         # The counts are in the manifest, and the next harvest rebuilds a damaged file.
-        with suppress(FileNotFoundError, ValueError, TypeError), (folder / f"{segment.name}.rejects.jsonl").open("rb") as file:
+        with (
+            suppress(FileNotFoundError, ValueError, TypeError),
+            (folder / f"{segment.name}.rejects.jsonl").open("rb") as file,
+        ):
             for line in file:
                 yield Reject(source, segment.file, **orjson.loads(line))

@@ -106,7 +106,7 @@ def _partition_starts(graph: Graph) -> NDArray[np.int64]:
 
 
 def _segment_groups(graph: Graph) -> list[range]:
-    starts, size = [], _DEAL_BYTES
+    starts, size = list[int](), _DEAL_BYTES
     for at, (_, segment) in enumerate(graph.layout.segments):
         if size + segment.size > _DEAL_BYTES or not starts:
             starts.append(at)

@@ -1,0 +1,52 @@
+"""Resolve, harvest and merge scientific knowledge graphs in the SKG-IF format."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from harvester._errors import HarvesterError, IdentifierError, RegistryError, StoreError, StoreLockedError, UsageError
+from harvester._model.entity import Entity
+from harvester._model.results import (
+    Change,
+    Conflict,
+    Explanation,
+    ExportReport,
+    HarvestReport,
+    Progress,
+    Resolution,
+    SourceInfo,
+    Status,
+)
+
+if TYPE_CHECKING:
+    from harvester._federation.asynchronous import AsyncFederation
+    from harvester._federation.blocking import Federation
+else:
+
+    def __getattr__(name: str) -> object:
+        """Every worker process and `--help` import this package, and need neither federation."""
+        modules = {"AsyncFederation": "asynchronous", "Federation": "blocking"}
+        if name not in modules:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"harvester._federation.{modules[name]}"), name)
+
+
+__all__ = [
+    "AsyncFederation",
+    "Change",
+    "Conflict",
+    "Entity",
+    "Explanation",
+    "ExportReport",
+    "Federation",
+    "HarvestReport",
+    "HarvesterError",
+    "IdentifierError",
+    "Progress",
+    "RegistryError",
+    "Resolution",
+    "SourceInfo",
+    "Status",
+    "StoreError",
+    "StoreLockedError",
+    "UsageError",
+]

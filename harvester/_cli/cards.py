@@ -1,0 +1,52 @@
+"""One entity in a few lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from harvester._cli.output import say, table
+from harvester._model.entity import Entity
+from harvester._read.keys import readable_label
+from harvester._text import shortened
+
+_MOST_NAMES = 12
+_PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "website", "grant_number")
+
+
+def card(entity: Entity, referenced: list[Entity]) -> None:
+    names = {each["local_identifier"]: readable_label(dict(each)) for each in referenced}
+    say(shortened(readable_label(dict(entity)), 300) or f"(a nameless {entity['entity_type']})", 2, bold=True)
+    table(((label, text) for label, text in _lines(entity, names) if text), indent=2)
+
+
+def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[str, str]]:
+    def named(urls: list[str]) -> str:
+        more = f"; and {len(urls) - _MOST_NAMES:,} more" if len(urls) > _MOST_NAMES else ""
+        return "; ".join(shortened(names.get(url) or url) for url in urls[:_MOST_NAMES]) + more
+
+    yield ("kind", ", ".join([entity["entity_type"], *(entity[name] for name in _PLAIN_FIELDS if name in entity)]))
+    by_role: dict[str, list[str]] = defaultdict(list)
+    for each in entity.get("contributions", ()):
+        by_role[each.get("role", "contributor")] += [each["by"]] if "by" in each else []
+    yield from ((f"{shortened(role, 20)}s", named(agents)) for role, agents in by_role.items())
+    manifestations = entity.get("manifestations", ())
+    dates = [date for each in manifestations for date in each.get("dates", {}).get("publication", ())]
+    yield "published", min(dates, default="")
+    yield (
+        "in",
+        named(list(dict.fromkeys(url for each in manifestations if (url := each.get("biblio", {}).get("in"))))),
+    )
+    yield (
+        "affiliations",
+        named([each["affiliation"] for each in entity.get("affiliations", ()) if "affiliation" in each]),
+    )
+    yield "funding", named([*entity.get("funding", ()), *filter(None, [entity.get("funding_agency")])])
+    for relation, targets in entity.get("related_products", {}).items():
+        yield shortened(relation, 20), f"{len(targets):,}" if isinstance(targets, list) else ""
+    yield (
+        "identifiers",
+        shortened(", ".join(f"{each['scheme']}:{each['value']}" for each in entity.get("identifiers", ())), 600),
+    )
+    yield "local URL", entity["local_identifier"]
+    yield from (("same as", url) for url in entity.get("same_as", [])[:_MOST_NAMES])
+    yield "sources", ", ".join(entity["harvested_from"])

@@ -1,0 +1,49 @@
+"""The tables as CSV that a spreadsheet opens with its accents, and in which nothing runs."""
+
+import csv
+import io
+import re
+import shutil
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from harvester._export.pieces import Format, Piece
+from harvester._export.tables import TABLES, columns_of
+from harvester._model.records import Json
+from harvester._store.graph import Graph
+
+# Also after a semicolon or a tab, at which a spreadsheet set to another separator starts a cell.
+_FORMULA = re.compile(r"^(?=[\t\r]|\s*[=+\-@＝＋－＠])|(?<=[;\t\r\n])(?= *\"* *(?:[=＝]|[+\-@][^;\t\r\n]*[(|]))")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+
+
+def _cell(value: Any) -> Any:
+    text = "; ".join(value) if isinstance(value, list) else value
+    return _FORMULA.sub("'", _CONTROLS.sub("\ufffd", text)) if isinstance(text, str) else text
+
+
+def _csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
+def _encode(entities: list[Json], _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+    return {
+        table: _csv(zip(*(map(_cell, values) for values in columns), strict=True))
+        for table, columns in columns_of(entities, notes).items()
+    }
+
+
+def _write(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
+    out.mkdir()
+    for table, columns in TABLES.items():
+        (out / f"{table}.csv").write_bytes("\ufeff".encode() + _csv([[column.name for column in columns]]))
+    for piece in pieces:
+        with piece.path.open("rb") as content, (out / f"{piece.table}.csv").open("ab") as file:
+            shutil.copyfileobj(content, file, 1 << 20)
+
+
+CSV = Format(_encode, _write, frozenset(f"{table}.csv" for table in TABLES))

@@ -1,0 +1,69 @@
+"""SKG-IF as JSON: `jsonl`, `jsonld` and the bulk `zip`."""
+
+import shutil
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, groupby, islice
+from pathlib import Path
+
+import orjson
+
+from harvester._export.pieces import Format, Piece
+from harvester._model.ontology import output_context
+from harvester._model.records import Json
+from harvester._store.graph import Graph
+
+_PART_LINES, _FOLDER_PARTS = 10_000, 1000
+
+
+def json_lines(objects: Iterable[Json]) -> bytes:
+    return b"\n".join([*map(orjson.dumps, objects), b""])
+
+
+def _lines(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
+    return {f"{entities[0]['entity_type']}s": json_lines(entities)}
+
+
+def _items(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
+    return {"items": b",\n".join([b"", *map(orjson.dumps, entities)])}
+
+
+def concatenate(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
+    with out.open("wb") as file:
+        for piece in pieces:
+            with piece.path.open("rb") as content:
+                shutil.copyfileobj(content, file, 1 << 20)
+
+
+def _write_document(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
+    with out.open("wb") as file:
+        file.write(b'{"@context":%b,\n"@graph":[' % orjson.dumps(output_context()))
+        for number, piece in enumerate(pieces):
+            with piece.path.open("rb") as content:
+                content.seek(0 if number else 1)  # the first item has no comma before it
+                shutil.copyfileobj(content, file, 1 << 20)
+        file.write(b"\n]}\n")
+
+
+def _write_zip(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for folder, own in groupby(pieces, lambda piece: piece.table):
+            lines, parts = _lines_of(own), count()
+            for first in lines:
+                number = next(parts)
+                low = number - number % _FOLDER_PARTS
+                name = f"{folder}/{low:05d}-{low + _FOLDER_PARTS - 1:05d}/part_{number:05d}.jsonl"
+                with archive.open(name, "w", force_zip64=True) as part:
+                    part.writelines(chain([first], islice(lines, _PART_LINES - 1)))
+
+
+def _lines_of(pieces: Iterable[Piece]) -> Iterator[bytes]:
+    for piece in pieces:
+        with piece.path.open("rb") as file:
+            yield from file
+
+
+JSONL = Format(_lines, concatenate)
+JSONLD = Format(_items, _write_document)
+ZIP = Format(_lines, _write_zip)

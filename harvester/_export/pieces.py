@@ -1,0 +1,79 @@
+"""What every format is made of, and the task that workers run."""
+
+import secrets
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import pyarrow as pa
+
+from harvester._model.records import Json
+from harvester._store.graph import Graph
+from harvester._store.scan import Partition, Selection, is_small, partitions
+from harvester._workers import Workers
+
+#: Turns some entities of one kind into bytes for each table, and counts what it cannot hold.
+Encode = Callable[[list[Json], Graph, Counter[str]], dict[str, bytes]]
+
+
+class Piece(NamedTuple):
+    """One partition's share of one table."""
+
+    table: str
+    path: Path
+
+
+class Format(NamedTuple):
+    encode: Encode
+    #: The counts are whole once the pieces have run out.
+    write: Callable[[Iterable[Piece], Path, Counter[str]], None]
+    files: frozenset[str] = frozenset()  # for a format that is a folder, all that it can hold
+
+
+@dataclass(frozen=True)
+class _Job:
+    partition: Partition
+    encode: Encode
+    scratch: Path
+
+
+class Encoded(NamedTuple):
+    entities: int
+    pieces: list[Piece]
+    notes: Counter[str]
+
+
+def batches_in(piece: Piece, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+    """Of a piece that is made of serialised record batches."""
+    with pa.OSFile(str(piece.path)) as file:
+        for message in pa.ipc.MessageReader.open_stream(file):
+            yield pa.ipc.read_record_batch(message, schema)
+
+
+def encoded(
+    graph: Graph, selection: Selection, encode: Encode, workers: Workers, scratch: Path
+) -> Iterator[tuple[Encoded, int]]:
+    """Each partition's result, in order, with the number of partitions. Its files last until the next is taken."""
+    small = is_small(graph)
+    jobs = [_Job(each, encode, scratch) for each in partitions(graph, selection, workers, scratch, small)]
+    for result in workers.map(_encode, jobs, small):
+        yield result, len(jobs)
+        for piece in result.pieces:
+            piece.path.unlink()
+
+
+def _encode(job: _Job) -> Encoded:
+    """A cluster may run one job twice, so each run writes under names of its own."""
+    graph = Graph(job.partition.graph)
+    count, notes, files = 0, Counter[str](), dict[str, IO[bytes]]()
+    with ExitStack() as stack:
+        for entities in job.partition.chunks(graph):
+            count += len(entities)
+            for table, content in job.encode(entities, graph, notes).items():
+                if table not in files:
+                    files[table] = stack.enter_context((job.scratch / secrets.token_hex(8)).open("wb"))
+                files[table].write(content)
+    return Encoded(count, [Piece(table, Path(file.name)) for table, file in files.items()], notes)

@@ -1,0 +1,1 @@
+"""The library's two faces: the implementation, which is async, and its blocking driver."""

@@ -1,0 +1,90 @@
+"""What callers pass, checked and put in the stages' terms."""
+
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harvester._errors import IdentifierError, UsageError
+from harvester._identifiers.query import Query, parse_query
+from harvester._model.kinds import require_kind
+from harvester._net.client import Mode
+from harvester._registry.schema import Registry
+from harvester._registry.types import bytes_in, nearest
+from harvester._workers import DEFAULT_MEMORY, Resources
+
+if TYPE_CHECKING:
+    from harvester._store.scan import Selection
+
+PathLike = str | os.PathLike[str]
+#: One name, or several. None at all means every one.
+Names = str | Iterable[str]
+
+
+def several(names: Names | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def source_names(registry: Registry, given: Names) -> list[str]:
+    """In the registry's order."""
+    names = several(given)
+    for name in names:
+        if name not in registry.sources:
+            raise UsageError(f"{name!r} is not a source of the registry; {nearest(name, registry.sources)}")
+    return [name for name in registry.sources if name in names]
+
+
+def harvested(registry: Registry, named: list[str]) -> list[str]:
+    able = [name for name, source in registry.sources.items() if source.is_harvested]
+    if unable := [name for name in named if name not in able]:
+        raise UsageError(f"{unable[0]} has nothing to harvest; give it a `dump`, or `harvest` listings of its `api`")
+    if not able:
+        raise UsageError(
+            "nothing to harvest: no source of the registry has a `dump`, or `harvest` listings of its `api`; "
+            "`harvester init` writes a registry to edit"
+        )
+    return named or able
+
+
+def query(typed: str, sources: list[str]) -> Query:
+    parsed = parse_query(typed)
+    if parsed.local and len(sources) != 1:
+        raise IdentifierError(
+            f"{typed!r} is one source's own id: resolve it with exactly one --source, or give its whole URL"
+        )
+    return parsed
+
+
+def selection(kinds: Names, sources: list[str]) -> "Selection":
+    from harvester._store.scan import Selection
+
+    return Selection(tuple(map(require_kind, several(kinds))), tuple(sources))
+
+
+def mode(offline: bool, refresh: bool) -> Mode:
+    if offline and refresh:
+        raise UsageError("offline and refresh exclude each other")
+    return Mode.OFFLINE if offline else Mode.REFRESH if refresh else Mode.NORMAL
+
+
+def seconds(timeout: float) -> float:
+    if not 0 < timeout < math.inf:
+        raise UsageError("the timeout must be a number of seconds above 0")
+    return timeout
+
+
+def resources(workers: int | None, memory: int | str | None, scheduler: str | None) -> Resources:
+    try:
+        budget = DEFAULT_MEMORY if memory is None else bytes_in(memory)
+    except ValueError as error:
+        raise UsageError(f"memory: {error}") from None
+    return Resources(workers, budget, scheduler)
+
+
+def cassettes(record: PathLike | None, replay: PathLike | None) -> tuple[Path | None, Path | None]:
+    if record and replay:
+        raise UsageError("record and replay exclude each other")
+    if replay and not Path(replay).is_dir():
+        raise UsageError(f"cannot replay {replay}: no such folder")
+    return Path(record).absolute() if record else None, Path(replay).absolute() if replay else None

@@ -1,0 +1,1 @@
+"""Questions about the store and its graph. Nothing here changes what is published."""

@@ -1,0 +1,116 @@
+"""Why an entity is as it is."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, cast
+
+from harvester._fuse.entities import fuse
+from harvester._inspect.refusals import REASONS, refusals_of
+from harvester._link.curation import Curation
+from harvester._model.entity import Entity
+from harvester._model.kinds import FAMILY
+from harvester._model.records import FORMS, SEPARATOR, Claim, Record, Role
+from harvester._model.results import Explanation, FieldOrigin, LostValue, Member, NearMatch
+from harvester._read.keys import claim_of, readable_label
+from harvester._store.graph import Graph
+
+_DERIVED = ("local_identifier", "entity_type", "same_as", "harvested_from")
+
+
+def member_of(record: Record, entity: str, joined_by: str | None = None) -> Member:
+    place = record.source, record.url, record.sent, record.scope, FORMS[record.form], record.file, record.line
+    return Member(*place, readable_label(record.data), entity, joined_by)
+
+
+def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
+    [cluster] = graph.clusters([number])
+    by_record = {id(record): claim_of(record) for record in cluster.records}  # before fusing rewrites references
+    [entity] = fuse([cluster], graph)
+    records = cluster.records
+    claims = [by_record[id(record)] for record in records]
+    members = [
+        member_of(record, cluster.url, bond) for record, bond in zip(records, _bonds(claims, curation), strict=True)
+    ]
+    fields = {name: _origin(name, value, records) for name, value in entity.items() if name not in _DERIVED}
+    for name in dict.fromkeys(name for record in records for name in record.data if name not in entity):
+        if name not in _DERIVED:
+            fields[name] = _origin(name, None, records)
+    return Explanation(cast(Entity, entity), members, fields, _near_matches(graph, number, claims))
+
+
+def _bonds(claims: list[Claim], curation: Curation) -> list[str | None]:
+    """For each record but the first, a name that it shares with one that joined before it."""
+    names = [_linking_names(claim, curation) for claim in claims]
+    holders = defaultdict(list)
+    for index, own in enumerate(names):
+        for name in own:
+            holders[name].append(index)
+    bonds: dict[int, str | None] = {0: None}
+    reached = [0]
+    for index in reached:
+        for name in names[index]:
+            joined = [other for other in holders.pop(name, ()) if other not in bonds]
+            bonds |= dict.fromkeys(joined, name)
+            reached += joined
+    return [bonds.get(index, "a `same` line of the registry") for index in range(len(claims))]
+
+
+def _linking_names(claim: Claim, curation: Curation) -> list[str]:
+    """The strongest first."""
+    keys = sorted(claim.keys)
+    names = [name for role, name in keys if role <= Role.LESSER or role == Role.GUESS]
+    names += [
+        f"the funder and grant number {name.partition(SEPARATOR)[2]}" for role, name in keys if role == Role.AWARD
+    ]
+    return names + [f"`same` line {line + 1} of the registry" for line in sorted(curation.joins(claim))]
+
+
+def _origin(name: str, value: Any, records: list[Record]) -> FieldOrigin:
+    kept = set(_leaves(name, value))
+    sources, lost = [], []
+    for record in (each for each in records if name in each.data):
+        leaves = dict.fromkeys(_leaves(name, record.data[name]))
+        if not kept.isdisjoint(leaves):
+            sources.append(record.source)
+        lost += [LostValue(record.source, record.url, *leaf) for leaf in leaves if leaf not in kept]
+    return FieldOrigin(value, list(dict.fromkeys(sources)), lost)
+
+
+def _leaves(path: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list):
+        for item in value:
+            yield from _leaves(path, item)
+    elif isinstance(value, dict) and isinstance(value.get("scheme"), str) and "value" in value:
+        yield path, f"{value['scheme']}:{value['value']}"
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _leaves(f"{path}.{name}", inner)
+    elif value is not None:
+        yield path, value
+
+
+def _near_matches(graph: Graph, number: int, claims: list[Claim]) -> list[NearMatch]:
+    keys = sorted({key for claim in claims for key in claim.keys if key[0] <= Role.LOOKUP})
+    shared: dict[int, tuple[int, str]] = {}
+    for role, name in keys:
+        for other in graph.find(name):
+            if other != number:
+                shared.setdefault(other, (role, name))
+    if not shared:
+        return []
+    names, kind = {name for _, name in shared.values()}, graph.kind(number)
+    causes = {refusal.name: refusal.cause for refusal in refusals_of(graph) if refusal.name in names}
+
+    def reason(other: int, role: int, name: str) -> str:
+        if FAMILY[graph.kind(other)] != FAMILY[kind]:
+            return f"it is of another kind: {graph.kind(other)}, not {kind}"
+        if name in causes:
+            return REASONS[causes[name]]
+        if kind == "venue" and name.startswith("issn:") and role == Role.LESSER:
+            return "the ISSN of a book or of proceedings is that of its series"
+        return f"the scheme {name.partition(':')[0]} does not link these {kind}s"
+
+    return [
+        NearMatch(entity["local_identifier"], readable_label(entity), name, reason(other, role, name))
+        for (other, (role, name)), entity in zip(shared.items(), graph.entities(list(shared)), strict=True)
+    ]

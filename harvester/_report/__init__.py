@@ -1,0 +1,1 @@
+"""One HTML page about the graph, for the person who runs the federation."""

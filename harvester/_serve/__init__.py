@@ -1,0 +1,1 @@
+"""The merged graph as an SKG: the resolver protocol and the OpenAPI."""

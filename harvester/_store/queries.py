@@ -1,0 +1,19 @@
+"""A published graph opened for SQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from harvester._store.database import Database, attach_keys, attach_placement, database
+from harvester._store.graph import Graph
+from harvester._store.store import Store
+from harvester._workers import Resources
+
+
+@contextmanager
+def queried(graph: Graph, store: Store, resources: Resources) -> Iterator[Database]:
+    """With the view `placed`: every key, and the entity of its record. The graph must not be empty."""
+    with store.scratch() as scratch, database(scratch, resources.memory, resources.processes) as db:
+        attach_keys(db, graph.segments, graph.layout)
+        attach_placement(db, graph.placement)
+        db.execute("create view placed as from keys join placement using (id)")
+        yield db

@@ -1,0 +1,20 @@
+"""Settings for a process that is ours alone: the command, or a worker. A caller's process is left as it is."""
+
+import gc
+import os
+import sys
+from importlib.abc import MetaPathFinder
+
+
+class _NoPandas(MetaPathFinder):
+    """pyarrow imports pandas if it can, which costs 0.3 s and 40 MB in each process."""
+
+    def find_spec(self, fullname: str, *_: object, **__: object) -> None:  # type: ignore[override]
+        if fullname == "pandas":
+            raise ModuleNotFoundError("pandas is not used here", name=fullname)
+
+
+def tune_process() -> None:
+    gc.set_threshold(500_000)  # records hold no cycles, and collecting took half the time
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
+    sys.meta_path.insert(0, _NoPandas())

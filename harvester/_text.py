@@ -2,6 +2,8 @@
 
 import re
 
+from harvester._model.kinds import COLLECTIONS
+
 # Control codes, line separators, and the marks that reorder what follows them.
 UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -18,6 +20,11 @@ def shortened(text: str, length: int = 100) -> str:
 def counted(number: int, noun: str) -> str:
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def place(file: str, line: int) -> str:
+    """A record from an API has its listing for a file, and its page for a line."""
+    return f"{file} {'page' if file in COLLECTIONS else 'line'} {line}"
 
 
 def age(seconds: float | None) -> str:

@@ -9,7 +9,7 @@ from importlib.abc import MetaPathFinder
 class _NoPandas(MetaPathFinder):
     """pyarrow imports pandas if it can, which costs 0.3 s and 40 MB in each process."""
 
-    def find_spec(self, fullname: str, *_: object, **__: object) -> None:  # type: ignore[override]
+    def find_spec(self, fullname: str, *_: object, **__: object) -> None:
         if fullname == "pandas":
             raise ModuleNotFoundError("pandas is not used here", name=fullname)
 

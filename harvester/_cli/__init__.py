@@ -1,7 +1,6 @@
 """The command line. It holds no logic: each command calls the library and shows the result."""
 
 import logging
-import os
 import signal
 import sys
 from collections.abc import Sequence

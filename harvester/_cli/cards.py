@@ -6,6 +6,7 @@ from typing import Any
 
 from harvester._cli.output import say, table
 from harvester._model.entity import Entity
+from harvester._model.vocabulary import without_extensions
 from harvester._read.keys import readable_label
 from harvester._text import shortened
 
@@ -16,7 +17,7 @@ _PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "we
 def card(entity: Entity, referenced: list[Entity]) -> None:
     names = {each["local_identifier"]: readable_label(dict(each)) for each in referenced}
     say(shortened(readable_label(dict(entity)), 300) or f"(a nameless {entity['entity_type']})", 2, bold=True)
-    table(((label, text) for label, text in _lines(entity, names) if text), indent=2)
+    table(((label, text) for label, text in _lines(without_extensions(entity), names) if text), indent=2)
 
 
 def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[str, str]]:

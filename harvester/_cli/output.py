@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -30,7 +30,8 @@ def say(text: str = "", indent: int = 0, *, bold: bool = False, dim: bool = Fals
 
 
 def warn(text: str) -> None:
-    click.echo(plain(text), err=True)
+    with suppress(OSError):  # a log that has gone away must not change the outcome
+        click.echo(plain(text), err=True)
 
 
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), indent: int = 0) -> None:

@@ -22,7 +22,7 @@ from harvester._model.results import (
     SourceReport,
     Status,
 )
-from harvester._text import age, counted, shortened
+from harvester._text import age, counted, place, shortened
 
 _MOST_MEMBERS, _MOST_LOST = 50, 5
 
@@ -96,7 +96,7 @@ def status(found: Status) -> None:
         if source.status in ("failed", "held", "incomplete"):
             say(f"{name}: {source.detail}")
         for reject in source.rejects:
-            say(f"{name}: {reject.file} line {reject.line}: {reject.reason}")
+            say(f"{name}: {place(reject.file, reject.line)}: {reject.reason}")
         if source.rejected > len(source.rejects):
             say(
                 f"{name}: {source.rejected - len(source.rejects):,} more rejects; raise --rejects to see them", dim=True
@@ -139,7 +139,7 @@ def conflicts(found: Iterable[Conflict]) -> None:
 
 def _place(member: Member) -> str:
     form = {"full": "", "embedded": ", embedded", "name": ", a plain name"}[member.form]
-    return f"{member.file} line {member.line}{form}"
+    return f"{place(member.file, member.line)}{form}"
 
 
 def explanations(found: Iterable[Explanation]) -> None:

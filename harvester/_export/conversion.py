@@ -9,6 +9,7 @@ from harvester._export.crosswalk import Mapping
 from harvester._link.labels import script_of
 from harvester._model.genres import genre_of
 from harvester._model.records import Json
+from harvester._model.vocabulary import without_extensions
 from harvester._read.keys import pids_of
 from harvester._read.legacy import listed
 
@@ -27,16 +28,21 @@ class Converter:
 
     def entity(self, entity: Json) -> Json | None:
         view = _view(entity)
-        if name := self._class(view, crosswalk.classes(None)):
-            return self._object(view, name)
+        if mapping := self._class(view, crosswalk.classes(None)):
+            self._note_doubt(mapping, f"{entity['entity_type']} without a type as {mapping.target}")
+            return self._object(view, mapping.target)
         sort = view.get("product_type") if entity["entity_type"] == "product" else view.get("type")
         described = f" of type {sort or 'none'}" if entity["entity_type"] in ("product", "venue") else ""
         genre = " that is no journal article or conference paper" if sort == "literature" else ""
         self._notes[f"not held: {entity['entity_type']}{described[:50]}{genre}"] += 1
         return None
 
-    def _class(self, node: Json, candidates: list[Mapping]) -> str | None:
-        return next((each.target for each in candidates if not self._unmet(node, each)), None)
+    def _class(self, node: Json, candidates: list[Mapping]) -> Mapping | None:
+        return next((each for each in candidates if not self._unmet(node, each)), None)
+
+    def _note_doubt(self, mapping: Mapping, what: str) -> None:
+        if mapping.confidence < 1:
+            self._notes[f"confidence {mapping.confidence}: {what}"] += 1
 
     def _unmet(self, node: Json, mapping: Mapping) -> str | None:
         """The first test of its condition that fails, as `path=value`."""
@@ -58,8 +64,7 @@ class Converter:
             used.add(mapping.path)
             if (converted := self._convert(value, mapping, node, name)) not in (None, []):
                 out[mapping.target] = out[mapping.target] + converted if mapping.target in out else converted
-                if mapping.confidence < 1:
-                    self._notes[f"confidence {mapping.confidence}: {mapping.path} as {name}.{mapping.target}"] += 1
+                self._note_doubt(mapping, f"{mapping.path} as {name}.{mapping.target}")
         for path in _unused(node, used):
             self._notes[f"not held: {path} of {name}"] += 1
         return out
@@ -97,14 +102,15 @@ class Converter:
 
     def _item(self, node: Json, path: str, within: str) -> Json | None:
         candidates = crosswalk.classes(within, path)
-        if name := self._class(node, candidates):
-            return self._object(node, name)
+        if mapping := self._class(node, candidates):
+            return self._object(node, mapping.target)
         self._notes[f"not held: {path} of {within} with {self._unmet(node, candidates[0])}"] += 1
         return None
 
     def _venue(self, url: str, wanted: str) -> str | None:
         venue = self._look_up(url)
-        if venue is None or self._class(venue, crosswalk.classes(None)) != wanted:
+        mapping = self._class(_view(venue), crosswalk.classes(None)) if venue else None
+        if venue is None or mapping is None or mapping.target != wanted:
             return None
         if wanted == "Journal":
             return url
@@ -116,9 +122,13 @@ class Converter:
 
 def _view(entity: Json) -> Json:
     """The entity as the crosswalk's paths see it: identifiers by scheme, and one manifestation with its genre."""
-    view: Json = entity | {"identifiers": {}}
+    view = without_extensions(entity)
+    view |= {f"extension {name}": True for name in entity if name not in view} | {"identifiers": {}}
     for each in pids_of(entity):
         view["identifiers"].setdefault(each.scheme[:40] if each.valid else "invalid", []).append(each.value)
+    schemes = view["identifiers"].keys()
+    if entity["entity_type"] == "venue" and "isbn" not in schemes and schemes & {"issn", "eissn", "lissn"}:
+        view["genre"] = "serial"
     if entity["entity_type"] == "product" and (manifestations := view.pop("manifestations", None)):
         best = max(manifestations, key=_fitness)
         view["genre"] = genre_of(best)
@@ -127,9 +137,9 @@ def _view(entity: Json) -> Json:
     return view
 
 
-def _fitness(manifestation: Json) -> tuple[bool, bool, int]:
-    biblio = manifestation.get("biblio", {})
-    return genre_of(manifestation) in ("journal article", "conference paper"), "in" in biblio, len(biblio)
+def _fitness(manifestation: Json) -> tuple[bool, bool, bool, int]:
+    biblio, is_dated = manifestation.get("biblio", {}), "publication" in manifestation.get("dates", {})
+    return genre_of(manifestation) in ("journal article", "conference paper"), "in" in biblio, is_dated, len(biblio)
 
 
 def _at(node: Any, path: str) -> Any:

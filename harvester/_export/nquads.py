@@ -11,10 +11,9 @@ from harvester._export.pieces import Format
 from harvester._identifiers.local import is_url, local_url
 from harvester._model.ontology import CLASSES, HARVESTED_FROM, PREFIXES, SAME_AS, TERMS, iri
 from harvester._model.records import Json
-from harvester._model.vocabulary import ENTITIES, IDENTIFIER, Field, Shape, Struct
+from harvester._model.vocabulary import ENTITIES, HEAD, IDENTIFIER, Field, Shape, Struct
 from harvester._store.graph import Graph
 
-_HEAD = ("local_identifier", "entity_type", "same_as", "harvested_from")
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), *range(0x7F, 0xA0), 0x2028, 0x2029)}
 _ESCAPES |= {ord(raw): "\\" + letter for raw, letter in zip('"\\\n\r\t', '"\\nrt', strict=True)}
 _NEEDS_ESCAPE = re.compile('[\x00-\x1f"\\\\\x7f-\x9f\u2028\u2029]')
@@ -49,7 +48,7 @@ class _Describer:
         self.lines = [f"<{url}> {_TYPE} {_term(CLASSES[entity['entity_type']])} .\n"]
         self.lines += [f"<{url}> <{SAME_AS}> <{other}> .\n" for other in entity.get("same_as", ())]
         self.lines += [f"<{url}> <{HARVESTED_FROM}> {_literal(name)} .\n" for name in entity["harvested_from"]]
-        fields = {name: value for name, value in entity.items() if name not in _HEAD}
+        fields = {name: value for name, value in entity.items() if name not in HEAD}
         self._describe(f"<{url}>", fields, ENTITIES[entity["entity_type"]])
 
     def _describe(self, subject: str, node: Json, struct: Struct) -> None:

@@ -12,9 +12,11 @@ from harvester._export.conversion import Converter
 from harvester._export.documents import json_lines
 from harvester._export.pieces import Format, Piece
 from harvester._model.records import Json
+from harvester._model.vocabulary import without_extensions
 from harvester._store.graph import Graph
 
-_CLASSES = [*(each.target for each in crosswalk.classes(None)), "Proceedings"]
+_CLASSES = [*dict.fromkeys(each.target for each in crosswalk.classes(None)), "Proceedings"]
+_CONSULTED = ("local_identifier", "entity_type", "identifiers", "type", "name", "acronym")
 
 
 @lru_cache(1)
@@ -25,8 +27,8 @@ def _finders(graph: Graph) -> tuple[Callable[[str], Json | None], Callable[[str]
     def look_up(url: str) -> Json | None:
         if (number := graph.named(url)) is None:
             return None
-        [entity] = graph.entities([number])
-        return {name: entity[name] for name in ("entity_type", "type", "name", "acronym") if name in entity}
+        entity = without_extensions(graph.entities([number])[0])
+        return {name: entity[name] for name in _CONSULTED if name in entity}
 
     @lru_cache(100_000)
     def kind_of(url: str) -> str | None:

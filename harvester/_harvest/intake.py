@@ -25,6 +25,7 @@ from harvester._sources.spool import Spool
 from harvester._store.manifest import ListingState, Snapshot, SourceState
 from harvester._store.rejects import rejects_in
 from harvester._store.store import Store
+from harvester._text import place
 from harvester._workers import Workers
 
 Verdict = Literal["updated", "unchanged", "incomplete", "held", "failed"]
@@ -172,7 +173,10 @@ class Intake:
         # An empty listing is an answer. An empty dump is more likely a wrong path.
         suspect = snapshot.rejected or self._shortfalls or (self._client.source.dump and not self._shared.allow_shrink)
         if not before and not snapshot.records and suspect:
-            cause = "; ".join(self._shortfalls) or "it holds no SKG-IF record"
+            cause = (
+                "; ".join(self._shortfalls)
+                or f"{(self._client.source.dump or 'it').partition('?')[0]} holds no SKG-IF record"
+            )
             return "failed", cause + self._first_reject(snapshot)
         if self._shortfalls:
             return "incomplete", "; ".join(self._shortfalls)
@@ -181,7 +185,7 @@ class Intake:
 
     def _first_reject(self, snapshot: Snapshot) -> str:
         first = next(rejects_in(self._shared.store.segments, self._client.name, snapshot), None)
-        return f"; first reject: {first.file} line {first.line}: {first.reason}" if first else ""
+        return f"; first reject: {place(first.file, first.line)}: {first.reason}" if first else ""
 
     def _state(self, snapshot: Snapshot | None, verdict: Verdict, detail: str | None, started: float) -> SourceState:
         before, listings, unpublished = self._before, self._listings, []

@@ -19,7 +19,7 @@ _RESOLVER_HOSTS = {
     "pubmed.ncbi.nlm.nih.gov": "pmid",
 }
 _HOST = re.compile(r"(?:https?://)?(?:www\.)?([^/]+)/", re.IGNORECASE)
-_LABELLED = re.compile(r"([A-Za-z][\w.+-]*)\s*:\s*(.+)|(doi|pmid|orcid|is[bs]n|arxiv)\s+(.+)", re.IGNORECASE)
+_LABELLED = re.compile(r"([A-Za-z][\w.+-]*)\s*:\s*+(?!//)(.+)|(doi|pmid|orcid|is[bs]n|arxiv)\s+(.+)", re.IGNORECASE)
 # Shapes that no other scheme has.
 _BARE = {
     "doi": re.compile(r"10\.[0-9.]+/.*"),

@@ -135,7 +135,7 @@ CANONICAL: dict[str, Canonical] = {
         _without_subject_class,
     ),
     "handle": _pattern("hdl|handle", r"hdl\.handle\.net/", r"([0-9][0-9a-z.]*/\S+)"),
-    "urn": _pattern("(?!)", r"nbn-resolving\.(?:org|de)/|urn\.fi/", r"urn:([a-z0-9][a-z0-9-]+:\S+)", _urn),
+    "urn": _pattern("(?!)", r"nbn-resolving\.(?:org|de)/|urn\.fi/", r"(?:urn:)++([a-z0-9][a-z0-9-]+:\S+)", _urn),
     "omid": _pattern("omid", r"w3id\.org/oc/meta/", "((?:br|ra|ar|re|id)/[0-9]+)", str.lower),
     "openalex": _pattern("openalex", r"(?:api\.)?openalex\.org/(?:[a-z]+/)?", "([acfipstvw][1-9][0-9]*)", str.upper),
     "bibcode": _pattern("bibcode", r"ui\.adsabs\.harvard\.edu/abs/", r"([0-9]{4}[a-z0-9.&:]{15})(?:/abstract)?"),

@@ -11,10 +11,9 @@ from harvester._model.entity import Entity
 from harvester._model.kinds import FAMILY
 from harvester._model.records import FORMS, SEPARATOR, Claim, Record, Role
 from harvester._model.results import Explanation, FieldOrigin, LostValue, Member, NearMatch
+from harvester._model.vocabulary import HEAD
 from harvester._read.keys import claim_of, readable_label
 from harvester._store.graph import Graph
-
-_DERIVED = ("local_identifier", "entity_type", "same_as", "harvested_from")
 
 
 def member_of(record: Record, entity: str, joined_by: str | None = None) -> Member:
@@ -31,9 +30,9 @@ def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
     members = [
         member_of(record, cluster.url, bond) for record, bond in zip(records, _bonds(claims, curation), strict=True)
     ]
-    fields = {name: _origin(name, value, records) for name, value in entity.items() if name not in _DERIVED}
+    fields = {name: _origin(name, value, records) for name, value in entity.items() if name not in HEAD}
     for name in dict.fromkeys(name for record in records for name in record.data if name not in entity):
-        if name not in _DERIVED:
+        if name not in HEAD:
             fields[name] = _origin(name, None, records)
     return Explanation(cast(Entity, entity), members, fields, _near_matches(graph, number, claims))
 

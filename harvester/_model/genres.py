@@ -16,7 +16,8 @@ _BY_WORD = {word: genre for genre, words in _GENRES.items() for word in words}
 def genre_of(manifestation: Json) -> str | None:
     """By the type's class, or by its labels where it has no class."""
     declared = manifestation.get("type", {})
-    names = [declared["class"]] if "class" in declared else declared.get("labels", {}).values()
+    labels = (each if isinstance(each, str) else each[0] for each in declared.get("labels", {}).values())
+    names = [declared["class"]] if "class" in declared else labels
     return next(filter(None, map(_genre_named, names)), None)
 
 

@@ -1,8 +1,10 @@
 """The one table of SKG-IF fields. Reading, rewriting, fusing and RDF are all driven by it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
+from typing import Any
 
 from harvester._model.kinds import Kind
 
@@ -293,6 +295,16 @@ NAME_FIELD: dict[Kind, str] = dict.fromkeys(_FIELDS, "name") | {
     "grant": "titles",
     "topic": "labels",
 }
+
+
+#: What every merged entity has besides its kind's fields.
+HEAD = ("local_identifier", "entity_type", "same_as", "harvested_from")
+
+
+def without_extensions(entity: Mapping[str, Any]) -> dict[str, Any]:
+    """An extension can have any shape, even under a name that is a field of another kind."""
+    known = ENTITIES[entity["entity_type"]].by_name
+    return {name: value for name, value in entity.items() if name in known or name in HEAD}
 
 
 def all_fields(struct: Struct) -> list[Field]:

@@ -7,6 +7,7 @@ import orjson
 
 from harvester._errors import RecordError
 from harvester._model.kinds import Kind
+from harvester._model.ontology import iri
 from harvester._model.records import Json, Record
 from harvester._read.context import Context, context_of
 from harvester._read.framing import Entry
@@ -18,6 +19,7 @@ from harvester._read.values import wrong_shape
 
 _EXCERPT = 2000
 _CACHED_CONTEXTS = 64
+_LABELS_A_TYPE = {"@id", iri("skos:inScheme"), iri("skos:prefLabel")}
 
 
 class Rejected(NamedTuple):
@@ -38,8 +40,11 @@ def items_of(document: Any) -> list[Any] | None:
     return None
 
 
-def is_blank_node(item: Any) -> bool:
-    return isinstance(item, dict) and str(item.get("@id")).startswith("_:")
+def _may_be_part(item: Any) -> bool:
+    """A blank node, or one that only labels a manifestation's type."""
+    if not (isinstance(item, dict) and isinstance(item.get("@id"), str)):
+        return False
+    return item["@id"].startswith("_:") or (len(item) > 1 and item.keys() <= _LABELS_A_TYPE)
 
 
 class Reader:
@@ -94,9 +99,9 @@ class Reader:
         if items is None or not depth:
             yield value, normaliser, blanks
             return
-        blanks = {item["@id"]: item for item in items if is_blank_node(item) and isinstance(item["@id"], str)}
+        blanks = {item["@id"]: item for item in items if _may_be_part(item)}
         for item in items:
-            if item is not None and not (blanks and is_blank_node(item) and self._is_part(item, normaliser)):
+            if item is not None and not (blanks and _may_be_part(item) and self._is_part(item, normaliser)):
                 yield from self._nodes(item, normaliser, blanks, depth - 1)
 
     @staticmethod

@@ -72,7 +72,9 @@ class _Document:
         if len(place) > 10 or len(self.lines) > _MAX_VALUES:
             raise RegistryError(self.describe(place, "nested too deeply, or too large"))
         if isinstance(node, yaml.SequenceNode):
-            self.lines |= {(*place, n): item.start_mark.line + 1 for n, item in enumerate(node.value)}
+            for n, item in enumerate(node.value):  # a list of names is validated as a mapping, by name
+                name = item.value if isinstance(item, yaml.ScalarNode) else n
+                self.lines[(*place, n)] = self.lines[(*place, name)] = item.start_mark.line + 1
             return [self.plain(item, (*place, n)) for n, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, place)

@@ -60,8 +60,7 @@ def count(db: Database, table: str) -> int:
 
 
 def batches(db: Database, query: str, **parts: object) -> Iterator[pa.RecordBatch]:
-    reader: Any = run(db, query, **parts).to_arrow_reader(_BATCH_ROWS)
-    yield from reader
+    yield from db.sql(query.format(**NUMBERS, **parts)).to_arrow_reader(_BATCH_ROWS)
 
 
 def rows(db: Database, query: str, **parts: object) -> Iterator[tuple[Any, ...]]:

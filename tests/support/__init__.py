@@ -1,0 +1,1 @@
+"""What the tests share: invented records, loopback providers, and a folder to run commands in."""

@@ -1,0 +1,168 @@
+"""Each profile against a provider that behaves as the real one does, refusals included."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from support import dialects
+from support.providers import Api
+from support.records import authors, issn, orcid, person, product, products, record, ror, urls_of
+from support.site import clusters
+
+META = "https://w3id.org/oc/meta/"
+
+
+@pytest.fixture
+def connect(site, serve):
+    def connect(profile, provider, **settings):
+        server = serve(provider)
+        site.source("a", api=server.url, profile=profile, **settings)
+        return server
+
+    return connect
+
+
+def status(site, asked):
+    return site.resolve(asked, sources="a").sources["a"].status
+
+
+def test_the_specification(site, connect):
+    kinds = ("product", "person", "organisation", "grant", "venue", "topic", "datasource")
+    records = [record(kind, f"{kind}{n}", product_type="other") for kind in kinds for n in range(11)]
+    records += [record("venue", "v", f"issn:{issn(1)}"), record("grant", "g", "doi:10.5555/g")]
+    connect("spec", Api(records), harvest=[f"{kind}s" for kind in kinds])
+    assert [status(site, each) for each in (f"issn:{issn(1)}", "10.5555/g", "10.5555/no")] == [
+        "found",
+        "found",
+        "not_found",
+    ]
+    assert site.harvest().complete
+    assert len(site.entities()) == len(records)
+
+
+def test_a_listing_with_a_filter_and_one_with_a_refused_filter(site, connect):
+    provider = Api([*products(15), product("d", product_type="research data")])
+    connect("spec", provider, harvest={"products": "product_type:research data"})
+    site.harvest()
+    assert clusters(site.entities()) == [["a/d"]]
+    connect("spec", provider, harvest={"products": "colour:red"})
+    assert "HTTP 422" in site.harvest().sources["a"].detail
+
+
+def test_an_api_without_harvest_is_never_crawled(site, connect, run):
+    server = connect("spec", Api(products(3)))
+    ran = run("harvest")
+    assert (ran.code, "nothing to harvest" in ran.err, server.requests) == (2, True, [])
+
+
+def test_opencitations(site, connect, monkeypatch):
+    monkeypatch.setenv("TOKEN", "oc-token")
+    works = [product(f"{META}br/{n}", f"doi:10.5555/{n}a", contributions=authors(f"{META}ra/1")) for n in range(200)]
+    others = [person(f"{META}ra/1", f"orcid:{orcid(1)}"), record("venue", f"{META}br/0", f"issn:{issn(1)}")]
+    server = connect(
+        "opencitations",
+        dialects.OpenCitations(works + others),
+        harvest=["products", "persons", "venues"],
+        token_env="TOKEN",
+    )
+    assert [each["entity_type"] for each in site.resolve("10.5555/7A").referenced] == ["person"]
+    assert [status(site, each) for each in ("10.5555/a,b", "10.5555/a&b", "cordis:1")] == ["unsupported"] * 3
+    assert [status(site, each) for each in (f"{META}br/3", f"issn:{issn(1)}", orcid(1))] == ["found"] * 3
+    assert server.requests[0].headers["Authorization"] == "oc-token"
+    assert site.harvest().entities == {"product": 200, "person": 1, "venue": 1}
+    assert site.entities("venue")[0]["local_identifier"] == f"{META}br/0#venue"
+
+
+def test_openaire(site, connect, monkeypatch):
+    monkeypatch.setenv("TOKEN", "right-token")
+    work = product("doi_dedup___::1", "doi:10.5555/x", relevant_organisations=["openorgs____::2"])
+    provider = dialects.OpenAire(
+        [work, record("organisation", "openorgs____::2", f"ror:https://ror.org/{ror(1)}")], "right-token"
+    )
+    server = connect("openaire", provider, harvest=["products", "organisations"], token_env="TOKEN")
+    resolution = site.resolve("10.5555/x")
+    assert "filter=identifiers.id:10.5555/x,identifiers.scheme:doi" in server.targets[0]
+    organisation = f"{server.url}/organisations/openorgs____::2"
+    assert resolution.matches[0]["relevant_organisations"] == [organisation] == urls_of(resolution.referenced[0])
+    site.harvest()
+    assert site.entities("product")[0]["relevant_organisations"] == [organisation]
+    monkeypatch.setenv("TOKEN", "wrong-token")
+    assert "check the token" in site.resolve("10.5555/y").sources["a"].detail
+
+
+def test_cessda(site, connect):
+    records = [product("s1?lang=en", "DOI:10.5555/a(1),b"), product("s2", "DOI:10.5555/axb"), product("s3", "FSD:FSD3")]
+    provider = dialects.Cessda(records)
+    connect("cessda", provider, harvest=["products", "topics"])
+    assert [status(site, each) for each in ("10.5555/a(1),b", "10.5555/a.b", "fsd:FSD3", orcid(1))] == [
+        "found",
+        "not_found",
+        "found",
+        "unsupported",
+    ]
+    records += [product(f"d{n}", dropped=True) for n in range(300)] + products(2)
+    report = site.harvest().sources["a"]
+    assert (report.status, report.records, "5 distinct ids came of the 305" in report.detail) == ("incomplete", 5, True)
+    connect({"extends": "cessda", "shortfall": 300}, provider, harvest=["products", "topics"])
+    assert site.harvest().complete
+
+
+def test_teslaris(site, connect):
+    work = product(
+        "(TESLARIS)1",
+        "doi:10.5555/x",
+        contributions=authors("(TESLARIS)1", "Bo"),
+        manifestations=[{"biblio": {"in": "(TESLARIS)1"}}],
+    )
+    records = [work, person("(TESLARIS)1", f"orcid:{orcid(1)}"), record("venue", "(TESLARIS)1", title="Soil")]
+    records += [product(f"(TESLARIS){n}") for n in range(2, 130)]
+    connect("teslaris", dialects.TeslaRis(records), harvest=["products", "persons", "venues"])
+    assert [status(site, each) for each in (orcid(1), "10.5555/x", "local:(TESLARIS)2")] == [
+        "found",
+        "unsupported",
+        "found",
+    ]
+    assert site.harvest().complete
+    resolution = site.resolve("10.5555/x")
+    assert resolution.sources["a"].status == "found"
+    base = "https://cris.example.org/skg-if/(TESLARIS)1"
+    assert resolution.matches[0]["contributions"][0]["by"] == f"{base}#person"
+    assert sorted(each.get("name", "") for each in resolution.referenced) == ["", "Bo", "Soil"]
+
+
+def test_a_changed_since_filter_with_overlap_and_a_periodic_full_pass(site, connect):
+    provider = dialects.TeslaRis([product(f"(TESLARIS){n}", changed="2001-01-01") for n in range(4)])
+    server = connect("teslaris", provider, harvest=["products"])
+    site.harvest()
+    provider.records[0] = product("(TESLARIS)9", changed=(date.today() - timedelta(1)).isoformat())
+    assert site.harvest().entities == {"product": 5}
+    assert "dateFrom=" in server.targets[-1]
+    site.source("a", **site.settings["sources"]["a"] | {"full_every": 0})
+    assert site.harvest().entities == {"product": 4}
+    assert "dateFrom=" not in server.targets[-1]
+
+
+def test_gotriple(site, connect):
+    records = [
+        product(f"50|x::{n}", f"doi:10.5555/{n}", contributions=authors("Exemplo"), topics=[{"term": "soil"}])
+        for n in range(25)
+    ]
+    server = connect("gotriple", dialects.GoTriple(records), harvest=["products"])
+    assert [status(site, each) for each in ("10.5555/3", "10.5555/24")] == ["found", "unsupported"]
+    server.requests.clear()
+    assert site.harvest().entities == {"product": 25, "agent": 25, "topic": 25}
+    assert [each.params["page"] for each in server.requests] == ["1", "2", "3"]
+
+
+def test_doira(site, connect):
+    works = [product(f"https://doi.org/10.5555/a/{n}", title="soil #1 types") for n in range(12)]
+    provider = dialects.Doira([*works, record("grant", "https://doi.org/10.5555/g")])
+    server = connect("doira", provider, harvest={"products": "cf.search.title:soil #1"})
+    assert [status(site, each) for each in ("10.5555/a/3", "10.5555/g", "10.5555/no", "pmid:1")] == [
+        "found",
+        "found",
+        "not_found",
+        "unsupported",
+    ]
+    assert server.targets[0] == "/products/10.5555/a/3"
+    assert site.harvest().entities == {"product": 12}

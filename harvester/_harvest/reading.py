@@ -85,8 +85,8 @@ class Reading:
         return True
 
     def _accept(self, job: ReadJob, result: ReadResult, small: bool) -> None:
-        while url := result.needs_context:
-            if url not in self._contexts:
+        while result.needed_contexts:
+            for url in (each for each in result.needed_contexts if each not in self._contexts):
                 anyio.from_thread.run(add_context, self._contexts, url, self._client, self._mode)
             [result] = self._workers.map(read_job, [self._job(job.key, job.content)], small)
         self.parts_read += 1

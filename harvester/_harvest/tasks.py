@@ -29,7 +29,7 @@ class ReadJob:
 class ReadResult:
     segments: list[Segment] = field(default_factory=list)
     problem: str | None = None
-    needs_context: str | None = None
+    needed_contexts: list[str] = field(default_factory=list)  # with which to run the job again
 
 
 def receipt_path(folder: Path, key: str) -> Path:
@@ -45,12 +45,16 @@ def read_job(job: ReadJob) -> ReadResult:
     try:
         for batch in content.batches(job.bounds, job.settings.max_line) if isinstance(content, Part) else [content]:
             reader, writer = Reader(job.settings, batch.kind), SegmentWriter()
+            needed = set()
             for entry in batch.entries:
-                for record in reader.entry(entry):
-                    writer.add(record)
+                try:
+                    for record in reader.entry(entry):
+                        writer.add(record)
+                except ContextNeededError as error:
+                    needed.add(str(error))
+            if needed:
+                return ReadResult(needed_contexts=sorted(needed))
             segments.append(writer.write(job.folder, f"{job.key}-{len(segments)}", batch.file, reader.rejected))
-    except ContextNeededError as needed:
-        return ReadResult(needs_context=str(needed))
     except SourceError as error:
         return ReadResult(segments, problem=str(error))
     write_file(receipt_path(job.folder, job.key), orjson.dumps(segments), durable=False)

@@ -64,7 +64,7 @@ class Source(Settings):
         if not dump.strip() or "\0" in dump:
             raise ValueError("give a URL or a path")
         folder: Path = (info.context or {}).get("folder", Path.cwd())
-        return os.path.normpath(folder / Path(dump).expanduser())
+        return os.path.normpath(folder / os.path.expanduser(dump))  # noqa: PTH111  # Path's raises for "~x"
 
     @field_validator("base")
     @classmethod

@@ -16,13 +16,13 @@ from harvester._read.reader import Reader, Rejected
 
 _log = logging.getLogger("harvester")
 _W3ID = (("https", "w3id.org", 443), ("http", "w3id.org", 80))
-_MAX_CONTEXTS = 32
+_MAX_FETCHED, _MAX_NAMED = 32, 1000
 
 
 async def add_context(known: dict[str, Any], url: str, client: Client, mode: Mode) -> None:
     """Adds the context at `url`, or the reason why there is none to be had."""
-    if len(known) >= _MAX_CONTEXTS:
-        raise SourceError(f"its documents name more than {_MAX_CONTEXTS} remote contexts")
+    if len(known) >= _MAX_NAMED or sum(not isinstance(each, str) for each in known.values()) >= _MAX_FETCHED:
+        raise SourceError(f"its documents name too many remote contexts: {len(known)} so far")
     known[url] = await _fetch(url, client, mode)
     if isinstance(known[url], str):
         _log.warning("%s: %s", client.name, known[url])

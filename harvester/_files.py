@@ -36,7 +36,7 @@ def staged(path: Path, durable: bool = True) -> Iterator[Path]:
         remove(draft)
 
 
-def write_file(path: Path, content: bytes, durable: bool = True) -> None:
+def write_file(path: Path, content: bytes | memoryview, durable: bool = True) -> None:
     with staged(path, durable) as draft:
         draft.write_bytes(content)
 

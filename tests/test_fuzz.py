@@ -15,10 +15,13 @@ from test_reading import GENERATIONS
 from harvester import HarvesterError
 from harvester._errors import SourceError
 from harvester._identifiers.query import parse_query
+from harvester._read.bulk import BulkReader
 from harvester._read.context import ContextNeededError
-from harvester._read.framing import entries
+from harvester._read.framing import Entry, entries
+from harvester._read.framing import document as wrapped
 from harvester._read.id_lists import read_id_list
 from harvester._read.linked_data import _standard_terms
+from harvester._read.plain import plain_kind
 from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
 from harvester._registry.loading import load_registry
@@ -32,6 +35,7 @@ SEEDS = range(int(os.environ.get("ROUNDS", 2)))
 ODD = [
     *(None, True, 0, -1, 1.5, 1e300, 2**70, "", " ", "x y", "otf___1", "_:b", "http://", "\x00", "\ud800", "9" * 30),
     *([], {}, [[]], [None], [{}], {"@id": 1}, {"@value": []}, {"@list": [1]}, {"@graph": 1}, {"en": {}}, CONTEXT),
+    *("a\nb", "a|b", "é", " x", "https://a.example/<b>", [""], ["a", "https://b.example/c"], {"@none": ["x"]}),
 ]
 KEYS = [
     "@id",
@@ -61,11 +65,11 @@ def slots(node):
             yield from slots(node[key])
 
 
-def mutated_json(rng):
-    node = copy.deepcopy(rng.choice(SAMPLES))
-    for _ in range(rng.randint(1, 3)):
+def mutated_json(rng, samples=SAMPLES, changes=(1, 2, 3)):
+    node = copy.deepcopy(rng.choice(samples))
+    for _ in range(rng.choice(changes)):
         holder, key = rng.choice(list(slots(node)))
-        other, other_key = rng.choice(list(slots(rng.choice(SAMPLES))))
+        other, other_key = rng.choice(list(slots(rng.choice(samples))))
         value = copy.deepcopy(rng.choice([rng.choice(ODD), rng.choice(ODD), other[other_key], [holder[key]] * 2]))
         renamed = rng.choice([key, key, rng.choice(KEYS), str(other_key)]) if isinstance(holder, dict) else key
         holder[renamed] = value
@@ -101,6 +105,25 @@ def test_whatever_is_harvested_can_be_shown_and_exported(site, run, seed):
         (word, each) for word in ("explain", "resolve") for each in ("10.5555/loam", "10.5555/grant", "opendoar:12")
     ]
     assert [run(*command).code for command in (*commands, ["conflicts"], ["changes"], ["report", "r.html"])] == [0] * 14
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_quick_way_for_plain_records_reads_as_the_general_one(seed):
+    rng, settings = random.Random(seed), ReadSettings(BASE)
+    flat = [each.data for each in Reader(settings).value(everything())]
+    plain = [each for each in flat if plain_kind(each)]
+    assert len({each["entity_type"] for each in plain}) >= 7
+    plain += json.loads(json.dumps(plain).replace(BASE, ""))
+    texts = [mutated_json(rng, plain, (0, 1, 1)) for _ in range(3000)]
+    contexts = [None, None, b"null", b'{"@base": "https://b.example/", "a": "https://a.example/"}']
+    batch = [Entry(n, wrapped(c, text) if (c := rng.choice(contexts)) else text) for n, text in enumerate(texts)]
+    quick, general = BulkReader(settings), Reader(settings)
+    found = list(quick.entries(batch))
+    expected = []
+    for entry in batch:
+        with contextlib.suppress(ContextNeededError):
+            expected += general.entry(entry)
+    assert (found, quick.rejected) == (expected, general.rejected)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

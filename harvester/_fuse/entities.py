@@ -21,13 +21,17 @@ def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
     """
     by_kind: dict[Kind, list[Json]] = defaultdict(list)
     urls: list[str] = []
-    for cluster in clusters:
-        _sort(cluster.records)
-        for record in cluster.records:
+    for url, _, records in clusters:
+        priority, in_order = -1, True
+        for record in records:
+            in_order, priority = in_order and record.priority > priority, record.priority
             by_kind[record.kind].append(record.data)
-            if record.url != cluster.url:
+            if record.url != url:
                 urls.append(record.url)
-            urls += record.data.get("same_as", ())
+            if "same_as" in record.data:
+                urls += record.data["same_as"]
+        if not in_order:
+            _sort(records)
     for kind, nodes in by_kind.items():
         rewrite(nodes, kind, names)
     owners = dict(zip(urls, names.targets(urls, None), strict=True))
@@ -39,33 +43,32 @@ def _precedence(record: Record) -> tuple[int, bool, int, bool, str]:
 
 
 def _sort(records: list[Record]) -> None:
-    if len(records) > 1:
-        records.sort(key=_precedence)
-        if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
-            # Versions of one record: the fuller first, whichever was read first.
-            records.sort(key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data)), text))
+    records.sort(key=_precedence)
+    if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
+        # Versions of one record: the fuller first, whichever was read first.
+        records.sort(key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data)), text))
 
 
 def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:
     url, kind, records = cluster
-    if len(records) > 1 and any(record.form == NAMED for record in records):
-        # A "name" that turned out to be a local identifier says nothing of its own.
-        records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
-    fused = combine(_said(records), ENTITIES[kind])
-    del fused["local_identifier"], fused["entity_type"]
-    entity: Json = {"local_identifier": url, "entity_type": kind, **fused}
-    entity.pop("same_as", None)
-    others = set()
+    said = [record.data for record in records if record.form == FULL]
+    if len(said) < len(records):
+        if len(records) > 1:  # a "name" that turned out to be a local identifier says nothing of its own
+            records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
+        said = _said(records)
+    entity = combine(said, ENTITIES[kind], {"local_identifier": url, "entity_type": kind})
+    others: set[str] = set()
+    sources: dict[str, None] = {}
     for record in records:
+        sources[record.source] = None
         if record.url != url:
             others.add(record.url if owners[record.url] == url else with_kind(record.url, kind))
-        for alias in record.data.get("same_as", ()):
-            if owners[alias] == url:
-                others.add(alias)
+    if entity.pop("same_as", None) is not None:
+        others.update(alias for record in records for alias in record.data.get("same_as", ()) if owners[alias] == url)
     others.discard(url)
     if others:
         entity["same_as"] = sorted(others)
-    entity["harvested_from"] = list(dict.fromkeys([record.source for record in records]))
+    entity["harvested_from"] = list(sources)
     return entity
 
 
@@ -75,8 +78,6 @@ def _is_id(record: Record, names: Names) -> bool:
 
 def _said(records: list[Record]) -> list[Json]:
     """The records' data. A summary only adds identifiers, and the fields that its source's full record lacks."""
-    if all(record.form == FULL for record in records):
-        return [record.data for record in records]
     full: dict[tuple[str, str], Json] = {}
     said = []
     for record in records:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
+from typing import Any
 
 from harvester._link.names import Names
 from harvester._model.kinds import Kind
-from harvester._model.records import Json
+from harvester._model.records import Json, regrouped
 from harvester._model.vocabulary import ENTITIES, Field, Struct, all_fields
 
 
@@ -40,12 +41,11 @@ def rewrite(nodes: list[Json], kind: Kind, names: Names) -> None:
     for field, holders in places(nodes, ENTITIES[kind]):
         name = field.name
         values = [holder[name] for holder in holders]
-        if not field.many:
-            for holder, url in zip(holders, names.targets(values, field.target), strict=True):
-                holder[name] = url
-            continue
-        urls, start = names.targets(list(chain.from_iterable(values)), field.target), 0
-        for holder, value in zip(holders, values, strict=True):
-            end = start + len(value)
-            holder[name] = urls[start:end] if end - start == 1 else list(dict.fromkeys(urls[start:end]))
-            start = end
+        references = list(chain.from_iterable(values)) if field.many else values
+        urls: list[Any] = names.targets(references, field.target)
+        if field.many:
+            urls = regrouped(urls, values)
+        if len(references) > len(values):
+            urls = [each if len(set(each)) == len(each) else list(dict.fromkeys(each)) for each in urls]
+        for holder, url in zip(holders, urls, strict=True):
+            holder[name] = url

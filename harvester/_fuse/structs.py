@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
@@ -18,28 +18,32 @@ Combine = Callable[[list[Any]], Any]
 _MAX_CANDIDATES = 20
 
 
-def combine(nodes: list[Json], struct: Struct) -> Json:
-    """Known fields in the table's order, then extensions."""
-    gathered: dict[str, list[Any]] = {}
-    for node in nodes:
-        for name, value in node.items():
-            if name in gathered:
-                gathered[name].append(value)
-            else:
-                gathered[name] = [value]
-    fused = {name: how(gathered.pop(name)) for name, how in _combiners(struct) if name in gathered}
-    for name, found in gathered.items():
-        is_lists = len(found) > 1 and all(type(each) is list for each in found)
-        fused[name] = _united(found) if is_lists and found.count(found[0]) < len(found) else found[0]
+def combine(nodes: list[Json], struct: Struct, head: Json | None = None) -> Json:
+    """Known fields in the table's order, then extensions by name. `head` goes first, and overrules."""
+    first = nodes[-1]
+    for node in nodes[-2::-1]:
+        first = first | node
+    fused = head or {}
+    for name, how in _steps(struct, tuple(first)):
+        if name not in fused:
+            fused[name] = how([node[name] for node in nodes if name in node]) if how else first[name]
     return fused
 
 
-@cache
-def _combiners(struct: Struct) -> list[tuple[str, Combine]]:
-    return [(field.name, _combiner(field)) for field in struct.fields]
+@lru_cache(1024)
+def _steps(struct: Struct, names: tuple[str, ...]) -> list[tuple[str, Combine | None]]:
+    extensions = sorted(set(names) - struct.by_name.keys())
+    known = [(field.name, _combiner(field)) for field in struct.fields if field.name in names]
+    return known + [(name, _extension) for name in extensions]
 
 
-def _combiner(field: Field) -> Combine:
+def _extension(found: list[Any]) -> Any:
+    is_lists = len(found) > 1 and all(type(each) is list for each in found)
+    return _united(found) if is_lists and found.count(found[0]) < len(found) else found[0]
+
+
+def _combiner(field: Field) -> Combine | None:
+    """None if the first value wins."""
     if field.struct:
         by_rule = {Fuse.BY_ROLE: _by_role, Fuse.BY_PID: _by_pid, Fuse.BY_KEY: _by_key}
         if field.fuse in by_rule:
@@ -54,7 +58,7 @@ def _combiner(field: Field) -> Combine:
             return values.labels
         case Shape.DATE:
             return (lambda lists: values.dates(chain.from_iterable(lists))) if field.many else values.date
-    return _united_words if field.many else lambda found: found[0]
+    return _united_words if field.many else None
 
 
 def _united(lists: list[list[Any]]) -> list[Any]:
@@ -68,8 +72,8 @@ def _united_words(lists: list[list[str]]) -> list[str]:
 def _single(struct: Struct, nodes: list[Json]) -> Json:
     """The first object, completed from those that do not contradict it."""
     first = nodes[0]
-    if struct.name in ("dates", "related_products"):  # these only group lists
-        return combine(nodes, struct)
+    if struct.name in ("dates", "related_products"):  # these only group lists; rewriting leaves no repeated reference
+        return first if len(nodes) == 1 and struct.name != "dates" else combine(nodes, struct)
     others = [node for node in nodes[1:] if node != first and not _contradict(first, node, struct)]
     return combine([first, *others], struct) if others else first
 
@@ -120,15 +124,16 @@ def _without_lists(node: Json) -> Json:
 
 def _by_pid(struct: Struct, lists: list[list[Json]]) -> list[Json]:
     nodes = lists[0] if lists.count(lists[0]) == len(lists) else list(chain.from_iterable(lists))
-    nodes = [_tidy(node, struct) for node in nodes]
-    return nodes if len(nodes) == 1 else values.distinct(_fold(values.distinct(nodes), struct, _own_pids))
+    if len(nodes) == 1:
+        return [_tidy(nodes[0], struct)]
+    return values.distinct(_fold(values.distinct(_tidy(node, struct) for node in nodes), struct, _own_pids))
 
 
 def _tidy(node: Json, struct: Struct) -> Json:
     """One manifestation can repeat itself, too."""
-    listed = node.get("identifiers", ())
-    if len(listed) > 1 or any(type(each) is list and len(each) > 1 for each in node.get("dates", {}).values()):
-        return combine([node], struct)
+    for listed in (node.get("identifiers"), *node.get("dates", {}).values()):
+        if type(listed) is list and len(listed) > 1:
+            return combine([node], struct)
     return node
 
 

@@ -18,6 +18,8 @@ def distinct(items: Iterable[Any]) -> list[Any]:
 
 
 def identifiers(lists: list[list[Json]]) -> list[Json]:
+    if len(lists[0]) == 1 and lists.count(lists[0]) == len(lists):
+        return lists[0]
     first: dict[tuple[str, str], Json] = {}
     for each in chain.from_iterable(lists):
         key = each["scheme"], each["value"]

@@ -8,8 +8,6 @@ import orjson
 from harvester._errors import SourceError
 from harvester._files import write_file
 from harvester._link.curation import Curation
-from harvester._read.context import ContextNeededError
-from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
 from harvester._sources.dump import Batch, Part
 from harvester._sources.packing import Bounds
@@ -38,22 +36,18 @@ def receipt_path(folder: Path, key: str) -> Path:
 
 
 def read_job(job: ReadJob) -> ReadResult:
+    from harvester._read.bulk import BulkReader
     from harvester._store.segments import SegmentWriter
 
     content = job.content
     segments: list[Segment] = []
     try:
         for batch in content.batches(job.bounds, job.settings.max_line) if isinstance(content, Part) else [content]:
-            reader, writer = Reader(job.settings, batch.kind), SegmentWriter()
-            needed = set()
-            for entry in batch.entries:
-                try:
-                    for record in reader.entry(entry):
-                        writer.add(record)
-                except ContextNeededError as error:
-                    needed.add(str(error))
-            if needed:
-                return ReadResult(needed_contexts=sorted(needed))
+            reader, writer = BulkReader(job.settings, batch.kind), SegmentWriter()
+            for record in reader.entries(batch.entries):
+                writer.add(record)
+            if reader.needed:
+                return ReadResult(needed_contexts=sorted(reader.needed))
             segments.append(writer.write(job.folder, f"{job.key}-{len(segments)}", batch.file, reader.rejected))
     except SourceError as error:
         return ReadResult(segments, problem=str(error))

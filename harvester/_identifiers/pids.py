@@ -31,7 +31,8 @@ def pid(scheme: str, value: str) -> Pid:
     canonical = CANONICAL.get(scheme, _unknown)(trimmed)
     if canonical is None:
         return Pid(scheme, value, f"{scheme}:{trimmed}", False)
-    return Pid(scheme, canonical, _name(scheme, canonical), True)
+    renamed = scheme in ("eissn", "lissn") or canonical.startswith((_ARXIV_DOI, _FUNDER_DOI))
+    return Pid(scheme, canonical, _name(scheme, canonical) if renamed else f"{scheme}:{canonical}", True)
 
 
 def _unknown(value: str) -> str | None:

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from urllib.parse import unquote
 
 from stdnum import isbn, issn
-from stdnum.iso7064 import mod_11_2
 
 Canonical = Callable[[str], str | None]
 
@@ -34,7 +33,7 @@ def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
 def _pattern(label: str, resolver: str, syntax: str, spell: Callable[[str], str] = str) -> Canonical:
     """A scheme with no check digit. The first group of `syntax` is the value."""
     strip, match = _stripper(label, resolver), re.compile(syntax, _FLAGS).fullmatch
-    return lambda value: spell(found[1]) if (found := match(strip(value))) else None
+    return lambda value: spell(found[1]) if (found := match(value if value.isdigit() else strip(value))) else None
 
 
 def _fold(value: str) -> str:
@@ -56,15 +55,22 @@ def _doi(value: str) -> str | None:
 
 _strip_orcid = _stripper("orcid", r"orcid\.org/")
 _strip_isni = _stripper("isni", r"isni\.org/(?:isni/)?")
-_SIXTEEN = re.compile("[0-9]{15}[0-9X]")
+_SIXTEEN, _ORCID = re.compile("[0-9]{15}[0-9X]"), re.compile("(?:[0-9]{4}-){3}[0-9]{3}[0-9X]")
 
 
 def _sixteen_digits(value: str) -> str | None:
     digits = _SEPARATORS.sub("", value).rstrip("/").upper()
-    return digits if _SIXTEEN.fullmatch(digits) and mod_11_2.checksum(digits) == 1 else None
+    return digits if _SIXTEEN.fullmatch(digits) and _passes_mod_11_2(digits) else None
+
+
+def _passes_mod_11_2(digits: str) -> bool:
+    """ISO 7064 weighs the digits by powers of 2, modulo 11. So does base 13, far sooner than stdnum."""
+    return int(digits.replace("X", "a"), 13) % 11 == 1
 
 
 def _orcid(value: str) -> str | None:
+    if _ORCID.fullmatch(usual := value.removeprefix("https://orcid.org/")):
+        return usual if _passes_mod_11_2(usual.replace("-", "")) else None
     digits = _sixteen_digits(_strip_orcid(value))
     return digits and f"{digits[:4]}-{digits[4:8]}-{digits[8:12]}-{digits[12:]}"
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from harvester._model.kinds import Kind
@@ -66,3 +67,10 @@ class Cluster(NamedTuple):
     url: str
     kind: Kind
     records: list[Record]
+
+
+def regrouped(items: list[str], like: list[list[str]]) -> list[list[str]]:
+    """Cuts `items` into lists as long as those of `like`, none of which is empty."""
+    if len(items) == len(like):
+        return [[item] for item in items]
+    return [items[start:end] for start, end in pairwise(accumulate(map(len, like), initial=0))]

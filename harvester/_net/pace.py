@@ -8,12 +8,15 @@ import anyio
 #: A deadline that stands still while its task queues for the rate limit, as those of a long list of IDs must.
 patient_deadline: ContextVar[anyio.CancelScope | None] = ContextVar("patient_deadline", default=None)
 
+#: Requests arrive less evenly than they leave, and a server must count no more than the rate in any second.
+_SHARE = 0.95
+
 
 class Pace:
     """Spaces requests evenly, first come, first served."""
 
     def __init__(self, rate: float) -> None:
-        self._interval = 1 / rate
+        self._interval = 1 / (rate * _SHARE)
         self._next = self._held_until = -math.inf
         self._queue = anyio.Lock()
 

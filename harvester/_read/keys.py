@@ -5,6 +5,8 @@ from harvester._model.genres import genre_of
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
 from harvester._model.vocabulary import NAME_FIELD
 
+_URL, _LOOKUP = Role.URL, Role.LOOKUP  # an enum's members are slow to reach
+
 
 def claim_of(record: Record) -> Claim:
     return Claim(record.source, record.url, record.kind, label_of(record.data), keys_of(record))
@@ -13,17 +15,17 @@ def claim_of(record: Record) -> Claim:
 def keys_of(record: Record) -> list[Key]:
     """The first is the record's URL."""
     data, kind = record.data, record.kind
-    keys: list[Key] = [(Role.URL, record.url), *record.hints]
+    keys: list[Key] = [(_URL, record.url), *record.hints]
     pids = pids_of(data)
     if "same_as" in data:
         keys += [(Role.ALIAS, url) for url in data["same_as"]]
     roles = LINKING[kind]
-    for found in pids:
-        scheme = found.name[: found.name.find(":")]
-        role = roles.get(scheme, Role.LOOKUP) if found.valid else Role.FAULT
+    for _, _, name, valid in pids:
+        scheme = name.partition(":")[0]
+        role = roles.get(scheme, _LOOKUP) if valid else Role.FAULT
         if scheme == "isbn" and kind == "product" and role == Role.LESSER and not _is_whole_book(data):
             role = Role.LOOKUP
-        keys.append((role, found.name))
+        keys.append((role, name))
     if kind == "venue":
         if data.get("type") in ("book", "conference") or any(p.scheme == "isbn" and p.valid for p in pids):
             keys.append((Role.SERIES, ""))
@@ -38,7 +40,9 @@ def keys_of(record: Record) -> list[Key]:
 
 def pids_of(data: Json) -> list[Pid]:
     """Those that it lists, those of its manifestations, and those that its URLs stand for, each once."""
-    found = {pid(each["scheme"], each["value"]): None for each in data.get("identifiers", ())}
+    found: dict[Pid, None] = {}
+    for each in data.get("identifiers", ()):
+        found[pid(each["scheme"], each["value"])] = None
     if data["entity_type"] == "product":
         for manifestation in data.get("manifestations", ()):
             for each in manifestation.get("identifiers", ()):

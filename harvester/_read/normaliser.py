@@ -16,13 +16,33 @@ from harvester._read import values
 from harvester._read.context import Context
 from harvester._read.keys import keys_of
 from harvester._read.legacy import UPGRADES, as_object, listed
-from harvester._read.plans import LIST, OBJECT, REFERENCE, REFERENCES, TEXT, WHOLE, Plan, Step, plan_of
+from harvester._read.plans import (
+    LABELS,
+    LIST,
+    OBJECT,
+    PIDS,
+    REFERENCE,
+    REFERENCES,
+    SKIP,
+    TERM,
+    TEXT,
+    TEXTS,
+    WHOLE,
+    WORDS,
+    Plan,
+    Step,
+    plan_of,
+)
 from harvester._read.settings import ReadSettings
 
 _ID_KEYS = ("local_identifier", "local identifier", "@id")
 _TYPE_KEYS = ("entity_type", "entity type", "@type")
 _HEAD_KEYS = frozenset({*_ID_KEYS, *_TYPE_KEYS, "@context", "same_as", "harvested_from"})
 _TELLING_FIELDS: dict[str, Kind] = {"product_type": "product", "family_name": "person", "given_name": "person"}
+_PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
+# Ids that only need the base put before them, and those that need nothing: nearly all.
+SIMPLE_ID, ABSOLUTE_ID = r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"
+_SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (SIMPLE_ID, ABSOLUTE_ID))
 
 _kind_named = cache(kind_named)
 
@@ -58,12 +78,7 @@ class Normaliser:
     def __init__(self, context: Context, settings: ReadSettings) -> None:
         self.context, self._settings = context, settings
         self._is_id = re.compile(settings.id_pattern or r"\S+").fullmatch
-        # Ids that only need the base put before them, and those that need nothing: nearly all.
-        simple = r"(?!otf___|\s)[\w.-]+" if settings.id_pattern is None else "(?!)"
-        absolute = r"https?://(?![^\n]*otf___)[\w.-][\w./:-]*"
-        self._simple, self._absolute = (re.compile(each, re.ASCII).fullmatch for each in (simple, absolute))
-        self._all_simple = re.compile(rf"(?:{simple}\n)+", re.ASCII).fullmatch
-        self._all_absolute = re.compile(rf"(?:{absolute}\n)+", re.ASCII).fullmatch
+        self._is_simple = _SIMPLE if settings.id_pattern is None else lambda _: None
         self._records: list[Record] = []
         self._minted: dict[str, str] = {}
         self._parent: str | Json = ""
@@ -84,68 +99,67 @@ class Normaliser:
     def _record(self, node: Json, kind: Kind, url: str, sent: str, form: int) -> Record:
         if "as_harvested" in node:
             node = _as_harvested(node)
-        data = {"local_identifier": url, "entity_type": kind}
-        data |= self._object(node, plan_of(ENTITIES[kind], _HEAD_KEYS), 0)
+        data = self._object(node, _PLANS[kind], 0, {"local_identifier": url, "entity_type": kind})
         record = Record(url, kind, data, form, sent, self.context.base, [])
         if aliases := node.get("same_as"):
             urls = [self.context.url(each) for item in listed(aliases) if (each := values.text(item, "same_as"))]
             record.data["same_as"] = urls
         return record
 
-    def _object(self, node: Json, plan: Plan, position: int) -> Json:
-        """The hot loop. The usual shapes are handled here, and all others in `_unusual`."""
+    def _object(self, node: Json, plan: Plan, position: int, out: Json) -> Json:
+        """The hot loop, which fills `out`. The usual shapes are handled here, and all others in `_unusual`."""
         if plan.upgrade and not plan.older_keys.isdisjoint(node):
             node = plan.upgrade(node)
-        out: Json = {}
-        steps = plan.steps
+        usual_for = plan.usual.get
         for key, value in node.items():
-            step = steps.get(key)
-            if step is not None:
-                usual, shape = step.usual, type(value)
-                if shape is str:
-                    if usual == TEXT and value and (step.words is None or value in step.words):
-                        out[key] = value
-                        continue
-                    if usual == REFERENCE:
-                        if self._simple(value):
-                            out[key] = self.context.base + value
-                            continue
-                        if self._absolute(value):
-                            out[key] = value
-                            continue
-                elif shape is list:
-                    if usual == REFERENCES and (urls := self._plain_references(value)):
-                        out[key] = urls
-                        continue
-                    if usual == LIST:
-                        if items := self._objects(value, step):
-                            out[key] = items
-                        continue
-                elif shape is dict:
-                    if usual == OBJECT:
-                        if inner := self._object(value, step.plan, 0):
-                            out[key] = inner
-                        continue
-                elif usual == WHOLE and shape is int:
-                    out[key] = value
-                    continue
-            elif key in plan.skipped:
+            usual, shape = usual_for(key), type(value)
+            found: Any = None
+            if usual == SKIP or value is None:
                 continue
-            if value is not None:
+            if shape is str:
+                if usual == TEXT or (usual == TERM and value in plan.steps[key].words):
+                    found = value
+                elif usual == REFERENCE:
+                    found = self._plain_reference(value)
+                elif usual == WORDS and value:
+                    found = [value]
+            elif shape is list:
+                if usual == REFERENCES:
+                    found = self._plain_references(value)
+                elif usual == PIDS and values.are_plain_identifiers(value):
+                    found = values.canonical_identifiers(value)
+                elif usual == LIST:
+                    if found := self._objects(value, plan.steps[key]):
+                        out[key] = found
+                    continue
+            elif shape is dict:
+                if usual == OBJECT:
+                    if found := self._object(value, plan.steps[key].plan, 0, {}):
+                        out[key] = found
+                    continue
+                if usual in (TEXTS, LABELS) and values.is_plain_language_map(value, usual == TEXTS):
+                    found = value
+            elif usual == WHOLE and shape is int:
+                found = value
+            if found:
+                out[key] = found
+            else:
                 self._unusual(node, key, plan, out, position)
         return out
 
+    def _plain_reference(self, sent: str) -> str | None:
+        if self._minted:
+            return None
+        return sent if _ABSOLUTE(sent) else self.context.base + sent if self._is_simple(sent) else None
+
     def _plain_references(self, sent: list[Any]) -> list[str] | None:
-        try:
-            lines = "\n".join(sent) + "\n"
-        except TypeError:
+        if len(sent) == 1:
+            return [url] if type(sent[0]) is str and (url := self._plain_reference(sent[0])) else None
+        if self._minted or set(map(type, sent)) != {str}:
             return None
-        if lines.count("\n") != len(sent):
-            return None
-        if self._all_simple(lines):
-            base = self.context.base
-            return [base + each for each in sent]
-        return sent if self._all_absolute(lines) else None
+        if all(map(_ABSOLUTE, sent)):
+            return sent
+        return list(map(self.context.base.__add__, sent)) if all(map(self._is_simple, sent)) else None
 
     def _objects(self, items: list[Any], step: Step) -> list[Json]:
         found, plan = [], step.plan
@@ -155,8 +169,8 @@ class Normaliser:
                     continue
                 item = _as_object(item, step.field, plan.struct)
             if plan.by_role and (type(item.get("role")) is list or "roles" in item):
-                found += [self._object(each, plan, position) for each in _one_for_each_role(item)]
-            elif out := self._object(item, plan, position):
+                found += [self._object(each, plan, position, {}) for each in _one_for_each_role(item)]
+            elif out := self._object(item, plan, position, {}):
                 found.append(out)
         return found
 

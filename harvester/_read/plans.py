@@ -9,15 +9,23 @@ from harvester._model.vocabulary import Field, Shape, Struct
 from harvester._read.legacy import UPGRADES
 
 # The form in which a field usually comes.
-OTHER, TEXT, WHOLE, REFERENCE, REFERENCES, OBJECT, LIST = range(7)
+OTHER, TEXT, TERM, WHOLE, REFERENCE, REFERENCES, OBJECT, LIST, WORDS, TEXTS, LABELS, PIDS, SKIP = range(13)
 
 _SINGLE = {
-    **dict.fromkeys((Shape.TEXT, Shape.TERM, Shape.LINK, Shape.DATE), TEXT),
+    **dict.fromkeys((Shape.TEXT, Shape.LINK, Shape.DATE), TEXT),
+    **dict.fromkeys((Shape.TEXTS, Shape.LABELS), LABELS),
+    Shape.TERM: TERM,
     **dict.fromkeys((Shape.INTEGER, Shape.NUMBER), WHOLE),
     Shape.REFERENCE: REFERENCE,
     Shape.STRUCT: OBJECT,
 }
-_MANY = {Shape.REFERENCE: REFERENCES, Shape.STRUCT: LIST}
+_MANY = {
+    **dict.fromkeys((Shape.TEXT, Shape.DATE), WORDS),
+    Shape.TEXTS: TEXTS,
+    Shape.IDENTIFIERS: PIDS,
+    Shape.REFERENCE: REFERENCES,
+    Shape.STRUCT: LIST,
+}
 
 
 class Step:
@@ -28,7 +36,7 @@ class Step:
     def __init__(self, field: Field) -> None:
         self.field = field
         self.usual = (_MANY if field.many else _SINGLE).get(field.shape, OTHER)
-        self.words: Container[str] | None = TERMS[field.name] if field.shape is Shape.TERM else None
+        self.words: Container[str] = TERMS[field.name] if field.shape is Shape.TERM else ()
         if field.struct:
             self.plan = plan_of(field.struct)
 
@@ -36,11 +44,12 @@ class Step:
 class Plan:
     """How to read one struct."""
 
-    __slots__ = ("by_role", "older", "older_keys", "skipped", "steps", "struct", "upgrade")
+    __slots__ = ("by_role", "older", "older_keys", "steps", "struct", "upgrade", "usual")
 
     def __init__(self, struct: Struct, skipped: frozenset[str]) -> None:
-        self.struct, self.skipped = struct, skipped
+        self.struct = struct
         self.steps = {field.name: Step(field) for field in struct.fields}
+        self.usual = {name: step.usual for name, step in self.steps.items()} | dict.fromkeys(skipped, SKIP)
         # Context 0.1.0 has spaces for underscores.
         self.older = {
             spelling: step

@@ -90,6 +90,30 @@ def language_map(value: Any, field: Field) -> Json:
     return {language: words[0] if len(words) == 1 else words for language, words in texts.items()}
 
 
+def is_plain_language_map(texts: Json, of_lists: bool) -> bool:
+    """Whether it has one text for each language, just as `language_map` would give it."""
+    for language, words in texts.items():
+        if of_lists:
+            if type(words) is not list or len(words) != 1:
+                return False
+            words = words[0]
+        if type(words) is not str or not words or not language or language[0] == "@":
+            return False
+    return True
+
+
+def are_plain_identifiers(items: list[Any]) -> bool:
+    """Whether each is a scheme and a value, and no more."""
+    for item in items:
+        if type(item) is not dict or len(item) != 2 or not type(item.get("scheme")) is type(item.get("value")) is str:
+            return False
+    return True
+
+
+def canonical_identifiers(plain: list[Json]) -> list[Json]:
+    return [{"scheme": (found := pid(each["scheme"], each["value"]))[0], "value": found[1]} for each in plain]
+
+
 def identifiers(value: Any) -> list[Json]:
     found = []
     for item in listed(value):

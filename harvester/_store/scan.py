@@ -135,8 +135,7 @@ def _deal(job: _Deal) -> list[int]:
     segments = np.repeat(np.array(job.segments, np.uint32), sizes)
     present, starts = np.unique(numbers[order], return_index=True)
     schema = pa.schema({"entity": pa.uint32(), "segment": pa.uint32(), "record": pa.binary()})
-    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-    with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), schema, options=options) as out:
+    with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), schema) as out:
         for share in np.split(order, starts[1:]):
             out.write_batch(pa.record_batch([entities[share], segments[share], rows.take(share)], schema=schema))
     return list(present.tolist())

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -58,9 +59,9 @@ class SegmentWriter:
 
     def write(self, folder: Path, name: str, file: str, rejected: list[Rejected]) -> Segment:
         records = pa.table({"record": pa.array(self._rows, pa.binary())})
-        contents = {
-            "records.parquet": _parquet(records, GROUP_ROWS, "lz4"),
-            "keys.parquet": _parquet(self._key_table(), 1 << 20, "lz4"),
+        contents: dict[str, bytes | memoryview] = {
+            "records.parquet": _parquet(records, GROUP_ROWS),
+            "keys.parquet": _parquet(self._key_table(), 1 << 20),
         }
         if rejected:
             contents["rejects.jsonl"] = b"".join(orjson.dumps(each._asdict()) + b"\n" for each in rejected)
@@ -73,10 +74,10 @@ class SegmentWriter:
     def _key_table(self) -> pa.Table:
         """One row for each key. The row of a record's URL, its first, also has its label and size."""
         kinds, forms, counts = np.array(self._facts, np.uint32).reshape(-1, 3).T
-        names = [name for _, name in self._keys]
+        names = list(map(itemgetter(1), self._keys))
         high, low = hashes(names)
         rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
-        roles = np.array([role for role, _ in self._keys], np.uint8)
+        roles = np.frombuffer(bytes(map(itemgetter(0), self._keys)), np.uint8)
         at_url = pa.array(rows, mask=roles != 0)
         columns = {
             "row": rows,
@@ -92,18 +93,21 @@ class SegmentWriter:
         return pa.table(columns)
 
 
-def _parquet(table: pa.Table, group_rows: int, compression: str) -> bytes:
+def _parquet(
+    table: pa.Table,
+    group_rows: int,
+) -> memoryview:
     sink = pa.BufferOutputStream()
     pq.write_table(
         table,
         sink,
         row_group_size=group_rows,
-        compression=compression,
+        compression="lz4",
         use_dictionary=["kind", "form", "role"],
         write_statistics=False,
         write_page_checksum=True,
     )
-    return bytes(sink.getvalue())
+    return memoryview(sink.getvalue())
 
 
 def open_records(folder: Path, segment: Segment, metadata: pq.FileMetaData | None = None) -> pq.ParquetFile:

@@ -17,7 +17,7 @@ from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
 
 #: Enough entries to share the cost of each step, and few enough to stay in the processor's cache.
-_CHUNK = 100
+_CHUNK = 40
 #: If a chunk starts with no plain record, its other entries are not parsed twice to find one.
 _GIVE_UP_AT = 5
 

@@ -44,9 +44,8 @@ def _parse_leniently(text: bytes) -> Any:
         )
         return orjson.loads(_SURROGATE.sub("\ufffd", json.dumps(value, ensure_ascii=False)))
     except UnicodeDecodeError as error:
-        raise RecordError(
-            f"not UTF-8 (byte 0x{error.object[error.start]:02x} at column {error.start + 1}); save the file as UTF-8"
-        ) from None
+        place = f"0x{error.object[error.start]:02x} at byte {error.start + 1} of the entry"
+        raise RecordError(f"not UTF-8 ({place}); save the file as UTF-8") from None
     except (RecursionError, orjson.JSONDecodeError):
         raise RecordError("nested too deeply (limits.nesting)") from None
     except json.JSONDecodeError as error:

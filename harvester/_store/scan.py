@@ -24,7 +24,7 @@ from harvester._workers import SMALL, Workers
 
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 32 << 20
 #: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
-_CHUNK_BYTES = 1 << 19
+_CHUNK_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ from harvester._store.manifest import Segment
 #: Rows in a group of the records file: few enough that fetching one record is quick.
 GROUP_ROWS = 128
 
+_Numbers = NDArray[np.uint32]
+
 
 def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
     """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
@@ -33,8 +35,8 @@ def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]
 
 class SegmentWriter:
     def __init__(self) -> None:
-        self._rows: list[bytes] = []
-        self._facts: list[int] = []  # kind, form and number of keys, for each row
+        self._text = bytearray()  # one buffer, as each of orjson's results holds kilobytes to spare
+        self._facts: list[int] = []  # kind, form, number of keys and size, for each row
         self._labels: list[str] = []
         self._keys: list[tuple[int, str]] = []
         self._embedded: set[bytes] = set()
@@ -52,28 +54,29 @@ class SegmentWriter:
             self._embedded.add(content)
         keys = keys_of(record)
         self._keys += keys
-        self._facts += RANK[record.kind], record.form, len(keys)
         self._labels.append(label_of(record.data))
         row = orjson.dumps((record.form, record.line, record.sent, record.scope, record.hints, record.data))
-        self._rows.append(row)
+        self._text += row
+        self._facts += RANK[record.kind], record.form, len(keys), len(row)
 
     def write(self, folder: Path, name: str, file: str, rejected: list[Rejected]) -> Segment:
-        records = pa.table({"record": pa.array(self._rows, pa.binary())})
+        kinds, forms, counts, sizes = np.array(self._facts, np.uint32).reshape(-1, 4).T
+        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+        rows = pa.Array.from_buffers(pa.large_binary(), len(sizes), [None, *map(pa.py_buffer, (offsets, self._text))])
         contents: dict[str, bytes | memoryview] = {
-            "records.parquet": _parquet(records, GROUP_ROWS),
-            "keys.parquet": _parquet(self._key_table(), 1 << 20),
+            "records.parquet": _parquet(pa.table({"record": rows}), GROUP_ROWS),
+            "keys.parquet": _parquet(self._key_table(kinds, forms, counts, sizes), 1 << 20),
         }
         if rejected:
             contents["rejects.jsonl"] = b"".join(orjson.dumps(each._asdict()) + b"\n" for each in rejected)
         for suffix, content in contents.items():
             write_file(folder / f"{name}.{suffix}", content)
         checksums = {suffix: xxh3_128_hexdigest(content) for suffix, content in contents.items()}
-        size, scopes = sum(map(len, self._rows)), sorted(self._scopes)[:8]
-        return Segment(name, file, len(self._rows), size, dict(self._by_kind), len(rejected), scopes, checksums)
+        size, scopes = len(self._text), sorted(self._scopes)[:8]
+        return Segment(name, file, len(rows), size, dict(self._by_kind), len(rejected), scopes, checksums)
 
-    def _key_table(self) -> pa.Table:
+    def _key_table(self, kinds: _Numbers, forms: _Numbers, counts: _Numbers, sizes: _Numbers) -> pa.Table:
         """One row for each key. The row of a record's URL, its first, also has its label and size."""
-        kinds, forms, counts = np.array(self._facts, np.uint32).reshape(-1, 3).T
         names = list(map(itemgetter(1), self._keys))
         high, low = hashes(names)
         rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
@@ -88,7 +91,7 @@ class SegmentWriter:
             "high": high,
             "low": low,
             "label": pa.array(self._labels, pa.string()).take(at_url),
-            "size": pa.array(list(map(len, self._rows)), pa.uint32()).take(at_url),
+            "size": pa.array(sizes).take(at_url),
         }
         return pa.table(columns)
 
@@ -105,6 +108,7 @@ def _parquet(
         compression="lz4",
         use_dictionary=["kind", "form", "role"],
         write_statistics=False,
+        store_schema=False,
         write_page_checksum=True,
     )
     return memoryview(sink.getvalue())

@@ -1,6 +1,7 @@
 """Text for people to read."""
 
 import re
+from collections.abc import Mapping
 
 from harvester._model.kinds import COLLECTIONS
 
@@ -20,6 +21,12 @@ def shortened(text: str, length: int = 100) -> str:
 def counted(number: int, noun: str) -> str:
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def typed_pid(identifier: Mapping[str, object]) -> str:
+    """As one would type it: a URN starts with its scheme already."""
+    scheme, value = f"{identifier['scheme']}:", str(identifier["value"])
+    return value if scheme == "urn:" and value.startswith(scheme) else scheme + value
 
 
 def place(file: str, line: int) -> str:

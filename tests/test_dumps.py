@@ -15,6 +15,7 @@ import pytest
 
 from support.memory import linked_in_memory
 from support.records import CONTEXT, document, lines, product, products, zipped
+from support.site import clusters
 
 RECORDS = [*products(3), product("q", title="Žuta\u2028zemlja\u0085 😀")]
 CLEAN = lines(RECORDS)
@@ -139,3 +140,17 @@ def test_a_missing_dump_says_what_to_check(site, run):
     ran = run("harvest")
     assert ran.code == 1
     assert "gone.zip: no such file or folder; check `dump`" in ran.err
+
+
+def test_a_manifest_and_a_store_in_the_dumps_folder_are_no_parts(site):
+    site.dump("a", products(2))
+    (site.folder / "manifest.json").write_text('{"files": ["a.jsonl"]}')
+    (site.folder / "metadata.json").write_bytes(lines(products(1, start=2)))
+    site.source("a", dump=".")
+    assert len(site.merge()) == 3
+    assert site.harvest().sources["a"].status == "unchanged"
+
+
+def test_long_numbers_as_local_identifiers_keep_their_digits(site):
+    site.dump("a", [product(10**29 + n, contributions=[{"by": {"@id": 10**28 + n, "name": "A"}}]) for n in (1, 2)])
+    assert clusters(site.merge()) == sorted([f"a/{10**power + n}"] for power in (28, 29) for n in (1, 2))

@@ -135,12 +135,29 @@ def test_an_export_that_breaks_off_leaves_the_old_one(site, name):
         ("nowhere/out.jsonl", {}, "does not exist"),
         ("store", {"format": "csv"}, "no part of this export"),
         ("store", {"format": "jsonl"}, "it is a folder"),
-        ("a.jsonl", {"format": "csv"}, "it is a file"),
+        ("notes.txt", {"format": "csv"}, "it is a file"),
         ("out.jsonl", {"kinds": "ship"}, "not a kind of entity"),
         ("out.jsonl", {"sources": "aa"}, "did you mean 'a'"),
     ],
 )
 def test_a_bad_request_names_its_cause(site, out, options, cause):
     site.merge(a=products(1))
+    (site.folder / "notes.txt").write_text("mine")
     with pytest.raises(UsageError, match=cause):
         site.call("export", out, **options)
+
+
+@pytest.mark.parametrize("out", ["a.jsonl", "registry.yaml", "store/manifest.json", "store/graphs/x", "-"])
+@pytest.mark.parametrize("command", [["export", "--format", "jsonl"], ["report"]])
+def test_an_output_never_replaces_what_a_harvest_reads(site, run, command, out):
+    entities = site.merge(a=[product("1")])
+    assert run(*command, out).code == 2
+    assert (site.harvest().sources["a"].status, site.entities()) == ("unchanged", entities)
+
+
+def test_the_year_of_dates_as_people_write_them(site):
+    dates = ["2024-01-31", "31/01/2024", "31 Jan 2024", "20240131", "[2024?]", "n.d."]
+    site.merge(a=[product(str(n), manifestations=[{"dates": {"publication": each}}]) for n, each in enumerate(dates)])
+    report = site.call("export", "tables", "parquet")
+    assert duckdb.sql("select year from 'tables/products.parquet'").fetchall() == [*[(2024,)] * 5, (None,)]
+    assert report.notes == {"values of year that are no integer, left empty": 1}

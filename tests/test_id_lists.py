@@ -51,3 +51,7 @@ def test_two_columns_of_ids_need_a_choice():
 def test_an_unusable_list_names_its_cause(content, cause):
     with pytest.raises(UsageError, match=rf"ids\.csv.*{cause}"):
         ids(content)
+
+
+def test_numbers_that_pandas_wrote_as_floats():
+    assert read_id_list(b"PMID\n26978241.0\n", "ids.csv") == [(2, "pmid:26978241")]

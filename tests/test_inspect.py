@@ -126,3 +126,24 @@ def test_renumbered_on_the_fly_ids_are_no_change(site):
     first, second = (clusters(site.merge(a=answer(stamp))) for stamp in (100, 200))
     assert first != second
     assert changes(site) == []
+
+
+def test_a_curated_line_that_names_no_record_is_warned_of(site, caplog):
+    site.dump("a", [product("1", "doi:10.5555/1"), product("2")])
+    site.set(same=[["10.5555/1", url("a", "2")]], different=[[url("a", "1"), url("a", "typo")]])
+    site.call("harvest")
+    [warning] = caplog.messages
+    assert f"`different` line 1 of the registry: no harvested record has {url('a', 'typo')}" in warning
+
+
+def test_explain_calls_agents_by_name_and_says_each_loss_once(site, run):
+    first = product("1", "doi:10.5555/1", titles={"none": "Soil Types"}, contributions=authors("Ann One"))
+    others = [
+        product(str(n), "doi:10.5555/1", title="Soil types", product_type="other", contributions=authors("A One"))
+        for n in range(3)
+    ]
+    site.merge(a=[first], b=others)
+    out = run("explain", "10.5555/1").out
+    assert "Ann One (author)" in out
+    lost = [line.strip() for line in out.splitlines() if "not taken" in line]
+    assert lost == ["not taken from b: product_type = other", "not taken from b: contributions.by = A One"]

@@ -78,3 +78,9 @@ def test_misuse_raises_our_errors(site):
         federation.status()
     with pytest.raises(UsageError, match="not a size"):
         site.open(memory="lots")
+
+
+def test_values_of_a_data_frame_that_are_no_text_get_an_error_each(site):
+    site.merge(a=products(1))
+    results = site.call("resolve_many", [26978244, None, float("nan"), "10.5555/0"])
+    assert [(bool(each.error), len(each.matches)) for each in results] == [*[(True, 0)] * 3, (False, 1)]

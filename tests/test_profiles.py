@@ -7,6 +7,7 @@ import pytest
 from support import dialects
 from support.providers import Api
 from support.records import authors, issn, orcid, person, product, products, record, ror, urls_of
+from support.servers import NOT_FOUND
 from support.site import clusters
 
 META = "https://w3id.org/oc/meta/"
@@ -66,11 +67,47 @@ def test_opencitations(site, connect, monkeypatch):
         token_env="TOKEN",
     )
     assert [each["entity_type"] for each in site.resolve("10.5555/7A").referenced] == ["person"]
-    assert [status(site, each) for each in ("10.5555/a,b", "10.5555/a&b", "cordis:1")] == ["unsupported"] * 3
+    assert [status(site, each) for each in (*(f"10.5555/a{c}b" for c in ',&#"\\'), "cordis:1")] == ["unsupported"] * 6
     assert [status(site, each) for each in (f"{META}br/3", f"issn:{issn(1)}", orcid(1))] == ["found"] * 3
     assert server.requests[0].headers["Authorization"] == "oc-token"
     assert site.harvest().entities == {"product": 200, "person": 1, "venue": 1}
     assert site.entities("venue")[0]["local_identifier"] == f"{META}br/0#venue"
+
+
+def test_opencitations_with_a_space_in_the_filter_and_by_short_id(site, connect):
+    works = [product(f"{META}br/{n}", product_type="research data") for n in range(120)]
+    connect("opencitations", dialects.OpenCitations(works), harvest={"products": "product_type:research data"})
+    assert status(site, "local:br/7") == "found"
+    report = site.harvest()
+    assert (report.complete, report.entities) == (True, {"product": 120})
+
+
+def test_cessda_with_a_comma_in_the_filter_a_doi_as_url_and_by_short_id(site, connect):
+    works = [
+        product(f"https://cdc.example/detail/{n}", f"DOI:https://doi.org/10.5555/{n}", contributions=authors(agent))
+        for n, agent in enumerate([{"name": "One, A"}, {"name": "One, B"}])
+    ]
+    connect("cessda", dialects.Cessda(works), harvest={"products": "contributions.by.name:One, B"})
+    assert [status(site, each) for each in ("10.5555/0", "local:0", "local:2")] == ["found", "found", "not_found"]
+    site.harvest()
+    assert clusters(site.entities("product")) == [["https://cdc.example/detail/1"]]
+
+
+@pytest.mark.parametrize(("typed", "cause"), [("cf.search.title:R&D", "cannot carry 'R&D'"), ("soil", "key:value")])
+def test_a_filter_that_would_be_cut_is_a_registry_error(connect, run, typed, cause):
+    connect("opencitations", dialects.OpenCitations([]), harvest={"products": typed})
+    ran = run("harvest")
+    assert (ran.code, cause in ran.err) == (2, True)
+
+
+def test_an_api_at_a_wrong_url_has_failed(site, connect):
+    connect("spec", lambda _: NOT_FOUND)
+    assert status(site, "10.5555/1") == "failed"
+
+
+def test_a_harvest_quotes_an_error_that_came_as_a_success(site, connect):
+    connect("spec", lambda _: {"error": "database unavailable"}, harvest=["products"])
+    assert "database unavailable" in site.harvest().sources["a"].detail
 
 
 def test_openaire(site, connect, monkeypatch):

@@ -105,3 +105,8 @@ def test_the_packaged_registry_is_polite_and_harvests_nothing():
     sources = load_registry(bundled("registry.yaml")).sources.values()
     assert len(sources) == 6
     assert all(each.rate <= 3 and not each.is_harvested and urlsplit(each.api).scheme == "https" for each in sources)
+
+
+def test_a_no_break_space_is_named(site, run):
+    site.registry.write_text("sources:\n  a:\xa0\n    dump: a.zip\n", encoding="utf-8")
+    assert "line 2 has a no-break space" in run("status").err

@@ -201,3 +201,9 @@ def test_our_table_has_every_target_of_the_published_one(shared):
     published = set(re.findall(r"(?m)Match teslaris:(\w+)", table))
     assert len(published) > 35
     assert published <= {each.target for each in mappings()}
+
+
+def test_the_print_issn_is_not_the_one_that_is_also_given_as_electronic(site):
+    site.merge(a=[record("venue", "j", f"issn:{issn(2)}", f"issn:{issn(1)}", f"eissn:{issn(2)}", type="journal")])
+    journal = json.loads((site.export("cris", "teslaris") / "Journal.jsonl").read_bytes())
+    assert (journal["printIssn"], journal["eIssn"]) == (issn(1), issn(2))

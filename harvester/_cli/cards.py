@@ -8,7 +8,7 @@ from harvester._cli.output import say, table
 from harvester._model.entity import Entity
 from harvester._model.vocabulary import without_extensions
 from harvester._read.keys import readable_label
-from harvester._text import shortened
+from harvester._text import shortened, typed_pid
 
 _MOST_NAMES = 12
 _PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "website", "grant_number")
@@ -46,7 +46,7 @@ def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[s
         yield shortened(relation, 20), f"{len(targets):,}" if isinstance(targets, list) else ""
     yield (
         "identifiers",
-        shortened(", ".join(f"{each['scheme']}:{each['value']}" for each in entity.get("identifiers", ())), 600),
+        shortened(", ".join(map(typed_pid, entity.get("identifiers", ()))), 600),
     )
     yield "local URL", entity["local_identifier"]
     yield from (("same as", url) for url in entity.get("same_as", [])[:_MOST_NAMES])

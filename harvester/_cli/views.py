@@ -22,7 +22,7 @@ from harvester._model.results import (
     SourceReport,
     Status,
 )
-from harvester._text import age, counted, place, shortened
+from harvester._text import age, counted, place, shortened, typed_pid
 
 _MOST_MEMBERS, _MOST_LOST = 50, 5
 
@@ -166,22 +166,30 @@ def explanations(found: Iterable[Explanation]) -> None:
 def _fields(explanation: Explanation) -> None:
     say()
     say("Fields", bold=True)
+    labels = explanation.labels
     for name, origin in explanation.fields.items():
-        say(f"{name}, from {', '.join(origin.sources) or 'none'}: {_brief(origin.value)}", 2)
-        for lost in origin.lost[:_MOST_LOST]:
-            say(f"not taken from {lost.source}: {lost.path} = {_brief(lost.value)}", 4, dim=True)
-        if len(origin.lost) > _MOST_LOST:
-            say(f"and {len(origin.lost) - _MOST_LOST:,} more; --json has them all", 4, dim=True)
+        say(f"{name}, from {', '.join(origin.sources) or 'none'}: {_brief(origin.value, labels)}", 2)
+        lost = list(dict.fromkeys(f"{each.source}: {each.path} = {_brief(each.value, labels)}" for each in origin.lost))
+        for line in lost[:_MOST_LOST]:
+            say(f"not taken from {line}", 4, dim=True)
+        if len(lost) > _MOST_LOST:
+            say(f"and {len(lost) - _MOST_LOST:,} more; --json has them all", 4, dim=True)
 
 
-def _brief(value: Any) -> str:
-    """Plain values in words; larger structures only counted."""
-    if isinstance(value, list) and all(isinstance(each, dict) and {"scheme", "value"} <= each.keys() for each in value):
-        return shortened(", ".join(f"{each['scheme']}:{each['value']}" for each in value), 200)
+def _brief(value: Any, labels: dict[str, str]) -> str:
+    """Plain values and references in words; larger structures only counted."""
     if isinstance(value, list):
-        return (
-            shortened("; ".join(value)) if all(isinstance(each, str) for each in value) else counted(len(value), "item")
-        )
+        words = [_word(each, labels) for each in value]
+        return shortened("; ".join(words), 200) if all(words) else counted(len(value), "item")
     if isinstance(value, dict):
-        return shortened(", ".join(f"[{name}] {_brief(inner)}" for name, inner in value.items()), 200)
-    return shortened(value if isinstance(value, str) else orjson.dumps(value).decode())
+        return shortened(", ".join(f"[{name}] {_brief(inner, labels)}" for name, inner in value.items()), 200)
+    return shortened(_word(value, labels) or orjson.dumps(value).decode())
+
+
+def _word(item: Any, labels: dict[str, str]) -> str:
+    if not isinstance(item, dict):
+        return labels.get(item, item) if isinstance(item, str) else ""
+    if {"scheme", "value"} <= item.keys():
+        return typed_pid(item)
+    word = _word(item.get("by") or item.get("term") or item.get("affiliation"), labels)
+    return f"{word} ({item['role']})" if word and "role" in item else word

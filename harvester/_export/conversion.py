@@ -94,10 +94,8 @@ class Converter:
                 kept = listed(converted)
             case _:
                 converted, kept = values[0], values[:1]
-        if len(kept) < len(values):
-            self._notes[f"not held: values of {mapping.path} that do not fit {name}.{mapping.target}"] += len(
-                values
-            ) - len(kept)
+        if left := len(values) - len(kept):
+            self._notes[f"not held: values of {mapping.path} that do not fit {name}.{mapping.target}"] += left
         return converted
 
     def _item(self, node: Json, path: str, within: str) -> Json | None:
@@ -126,7 +124,8 @@ def _view(entity: Json) -> Json:
     view |= {f"extension {name}": True for name in entity if name not in view} | {"identifiers": {}}
     for each in pids_of(entity):
         view["identifiers"].setdefault(each.scheme[:40] if each.valid else "invalid", []).append(each.value)
-    schemes = view["identifiers"].keys()
+    schemes, electronic = view["identifiers"].keys(), view["identifiers"].get("eissn", ())
+    view["identifiers"].get("issn", []).sort(key=electronic.__contains__)  # some sources call both ISSNs `issn`
     if entity["entity_type"] == "venue" and "isbn" not in schemes and schemes & {"issn", "eissn", "lissn"}:
         view["genre"] = "serial"
     if entity["entity_type"] == "product" and (manifestations := view.pop("manifestations", None)):

@@ -1,5 +1,6 @@
 """SKG-IF as JSON: `jsonl`, `jsonld` and the bulk `zip`."""
 
+import io
 import shutil
 import zipfile
 from collections import Counter
@@ -18,7 +19,9 @@ _PART_LINES, _FOLDER_PARTS = 10_000, 1000
 
 
 def json_lines(objects: Iterable[Json]) -> bytes:
-    return b"\n".join([*map(orjson.dumps, objects), b""])
+    lines = io.BytesIO()  # not a list: each of orjson's results holds kilobytes to spare
+    lines.writelines(orjson.dumps(each, option=orjson.OPT_APPEND_NEWLINE) for each in objects)
+    return lines.getvalue()
 
 
 def _lines(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
@@ -26,7 +29,7 @@ def _lines(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[st
 
 
 def _items(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
-    return {"items": b",\n".join([b"", *map(orjson.dumps, entities)])}
+    return {"items": (b"\n" + json_lines(entities)[:-1]).replace(b"\n", b",\n")}
 
 
 def concatenate(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:

@@ -1,5 +1,6 @@
 """Entities as rows of flat tables. docs/formats.md lists the columns."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
@@ -9,6 +10,8 @@ from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Json
 from harvester._model.vocabulary import ENTITIES, Shape
 from harvester._read.keys import pids_of
+
+_YEAR = re.compile(r"(?<!\d)(\d{4})(?:(?:0[1-9]|1[0-2])[0-3]\d)?(?!\d)", re.ASCII)
 
 ColumnType = Literal["text", "texts", "integer", "number"]
 
@@ -59,9 +62,10 @@ def _of_manifestations(column: Column) -> Column:
     return column._replace(value=value)
 
 
-def _year(manifestation: Json) -> int | None:
-    date = _PUBLISHED.value(manifestation) or ""
-    return int(date[:4]) if date[:4].isascii() and date[:4].isdecimal() and not date[4:5].isdecimal() else None
+def _year(manifestation: Json) -> int | str | None:
+    """Also of a date that is not in ISO form. One without a year comes back whole, to be counted as no integer."""
+    date: str | None = _PUBLISHED.value(manifestation)
+    return int(found[1]) if date and (found := _YEAR.search(date)) else date
 
 
 def _texts(*names: str) -> list[Column]:

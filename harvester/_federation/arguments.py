@@ -12,6 +12,7 @@ from harvester._model.kinds import require_kind
 from harvester._net.client import Mode
 from harvester._registry.schema import Registry
 from harvester._registry.types import bytes_in, nearest
+from harvester._store.store import Store
 from harvester._workers import DEFAULT_MEMORY, Resources
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ def harvested(registry: Registry, named: list[str]) -> list[str]:
 
 
 def query(typed: str, sources: list[str]) -> Query:
+    if not isinstance(typed, str):  # as a column of a data frame gives
+        raise IdentifierError(f"{typed!r} is not an identifier: give a text, such as 'pmid:26978244'")
     parsed = parse_query(typed)
     if parsed.local and len(sources) != 1:
         raise IdentifierError(
@@ -60,6 +63,19 @@ def selection(kinds: Names, sources: list[str]) -> "Selection":
     from harvester._store.scan import Selection
 
     return Selection(tuple(map(require_kind, several(kinds))), tuple(sources))
+
+
+def check_output(out: PathLike, registry_file: Path, registry: Registry, store: Store) -> None:
+    """An output replaces what has its name, which must be nothing that a harvest reads."""
+    if os.fspath(out) == "-":
+        raise UsageError("cannot write to stdout, as an output appears only when it is whole; name a file")
+    path = Path(out).resolve()
+    dumps = (name for name, source in registry.sources.items() if source.dump and path == Path(source.dump).resolve())
+    if name := next(dumps, None):
+        raise UsageError(f"cannot write {out}: it is the dump of {name}; choose another name")
+    if path == registry_file or store.owns(path):
+        what = "the registry" if path == registry_file else "a part of the store"
+        raise UsageError(f"cannot write {out}: it is {what}; choose another name")
 
 
 def mode(offline: bool, refresh: bool) -> Mode:

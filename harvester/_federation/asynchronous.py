@@ -63,7 +63,7 @@ class AsyncFederation:
         replay: PathLike | None = None,
     ) -> None:
         path = find_registry(registry)
-        self._registry = load_registry(path)
+        self._registry, self._registry_file = load_registry(path), path.resolve()
         self._store = Store(find_store(store, path))
         self._store.manifest()  # refuses a newer format
         self._resources = arguments.resources(workers, memory, scheduler)
@@ -126,7 +126,7 @@ class AsyncFederation:
             try:
                 return arguments.query(typed, named)
             except IdentifierError as error:
-                return Resolution(typed, [], [], {}, str(error))
+                return Resolution(str(typed), [], [], {}, str(error))
 
         def deliver(resolution: Resolution) -> None:
             results.append(resolution)
@@ -185,6 +185,7 @@ class AsyncFederation:
         """`format` defaults to the suffix. For parquet, csv and teslaris, `out` is a folder."""
         from harvester._export.run import export
 
+        arguments.check_output(out, self._registry_file, self._registry, self._store)
         selection = arguments.selection(kinds, self._named(sources))
         return await run_sync(export, self._store, out, format, selection, self._resources, on_progress)
 
@@ -224,6 +225,7 @@ class AsyncFederation:
         """Writes one self-contained HTML page."""
         from harvester._report.page import write_report
 
+        arguments.check_output(out, self._registry_file, self._registry, self._store)
         return await run_sync(write_report, out, self._registry, self._store, self._resources)
 
     async def serve(

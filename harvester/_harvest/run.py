@@ -80,6 +80,7 @@ class _Harvest:
             each for name, source in self._registry.sources.items() for each in input_names(name, source).values()
         }
         await run_sync(upkeep.prune, store, manifest, inputs)
+        await run_sync(self._warn_of_idle_curation)
         return report
 
     def _is_due(self, name: str) -> bool:
@@ -147,6 +148,16 @@ class _Harvest:
             counts = self._shared.workers.run_here(link_job, job, layout.size < SMALL)
         self._request.progress(Progress("linking", 1, 1))
         return counts
+
+    def _warn_of_idle_curation(self) -> None:
+        """A typing error, or a provider that renumbers its ids, would otherwise undo a line unnoticed."""
+        registry = self._registry
+        if not registry.curation or not (graph := self._store.graph()):
+            return
+        for key, lines in (("same", registry.same), ("different", registry.different)):
+            for number, line in enumerate(lines, 1):
+                if absent := [name for name in line if not graph.matching([name])]:
+                    _log.warning("`%s` line %d of the registry: no harvested record has %s", key, number, absent[0])
 
     def _report(self, taken: list[str], counts: dict[str, int], number: int) -> HarvestReport:
         sources = {}

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, cast
 
 from harvester._fuse.entities import fuse
+from harvester._fuse.references import references_in
+from harvester._fuse.values import text_key
 from harvester._inspect.refusals import REASONS, refusals_of
 from harvester._link.curation import Curation
 from harvester._model.entity import Entity
@@ -14,6 +17,8 @@ from harvester._model.results import Explanation, FieldOrigin, LostValue, Member
 from harvester._model.vocabulary import HEAD
 from harvester._read.keys import claim_of, readable_label
 from harvester._store.graph import Graph
+
+_MOST_LABELS = 200
 
 
 def member_of(record: Record, entity: str, joined_by: str | None = None) -> Member:
@@ -34,7 +39,14 @@ def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
     for name in dict.fromkeys(name for record in records for name in record.data if name not in entity):
         if name not in HEAD:
             fields[name] = _origin(name, None, records)
-    return Explanation(cast(Entity, entity), members, fields, _near_matches(graph, number, claims))
+    refused = _near_matches(graph, number, claims)
+    return Explanation(cast(Entity, entity), members, fields, refused, _labels(graph, records))
+
+
+def _labels(graph: Graph, records: list[Record]) -> dict[str, str]:
+    urls = dict.fromkeys(url for record in records for _, url in references_in(record.data))
+    numbers = [number for url in islice(urls, _MOST_LABELS) if (number := graph.named(url)) is not None]
+    return {each["local_identifier"]: label for each in graph.entities(numbers) if (label := readable_label(each))}
 
 
 def _bonds(claims: list[Claim], curation: Curation) -> list[str | None]:
@@ -65,13 +77,16 @@ def _linking_names(claim: Claim, curation: Curation) -> list[str]:
 
 
 def _origin(name: str, value: Any, records: list[Record]) -> FieldOrigin:
-    kept = set(_leaves(name, value))
+    def gist(leaf: tuple[str, Any]) -> object:  # a title is kept if fusing found it among the others
+        return text_key(leaf[1]) if name in ("titles", "abstracts") and isinstance(leaf[1], str) else leaf
+
+    kept = set(map(gist, _leaves(name, value)))
     sources, lost = [], []
     for record in (each for each in records if name in each.data):
         leaves = dict.fromkeys(_leaves(name, record.data[name]))
-        if not kept.isdisjoint(leaves):
+        if not kept.isdisjoint(map(gist, leaves)):
             sources.append(record.source)
-        lost += [LostValue(record.source, record.url, *leaf) for leaf in leaves if leaf not in kept]
+        lost += [LostValue(record.source, record.url, *leaf) for leaf in leaves if gist(leaf) not in kept]
     return FieldOrigin(value, list(dict.fromkeys(sources)), lost)
 
 

@@ -195,6 +195,7 @@ class Explanation:
     members: list[Member]
     fields: dict[str, FieldOrigin]
     refused: list[NearMatch]
+    labels: dict[str, str]  # what the first entities that its records refer to are called, by URL
 
 
 @dataclass(frozen=True)

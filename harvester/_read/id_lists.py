@@ -26,7 +26,12 @@ def read_id_list(content: bytes, name: str, column: str | None = None) -> list[t
     cells = [(line, row[index]) for line, row in rows if index < len(row) and row[index]]
     if not cells:
         raise UsageError(f"{name} holds no identifier")
-    return [(line, f"{scheme}:{cell}" if scheme and not _is_id(cell) else cell) for line, cell in cells]
+    return [(line, f"{scheme}:{_whole(cell)}" if scheme and not _is_id(cell) else cell) for line, cell in cells]
+
+
+def _whole(cell: str) -> str:
+    """pandas writes a column of numbers that has gaps as floats."""
+    return found[1] if (found := re.fullmatch(r"([0-9]+)\.0", cell)) else cell
 
 
 def _rows(text: str) -> list[Row]:

@@ -70,4 +70,5 @@ def label_of(data: Json) -> str:
 
 
 def readable_label(data: Json) -> str:
-    return label_of(data).replace(SEPARATOR, " / ")
+    number = data.get("grant_number", "") if data["entity_type"] == "grant" else ""
+    return label_of(data).replace(SEPARATOR, " / ") or (number and f"Grant {number}")

@@ -88,6 +88,7 @@ class Normaliser:
         """The entity's own record, then those embedded in it. Raises RecordError."""
         if (sent := identifier_of(node)) is None:
             raise RecordError("it has no `local_identifier`")
+        _check_id(node, exact)
         url = self.context.url(sent)
         self._records, self._minted, self._depth, self._exact = [], {}, self._settings.max_nesting, exact
         self._parent = node if is_volatile(url) else url
@@ -221,6 +222,7 @@ class Normaliser:
     def _embedded(self, node: Json, expected: Kind, place: str) -> str | None:
         if self._depth < 4:
             raise RecordError("nested too deeply (limits.nesting)")
+        _check_id(node, self._exact)
         sent, kind = identifier_of(node) or "", kind_of(node, expected)
         url = self.context.url(sent)
         on_the_fly = not sent or sent.startswith("_:") or is_volatile(sent)
@@ -250,6 +252,12 @@ class Normaliser:
         record.url = record.data["local_identifier"] = f"{self.context.base}{STABLE_OTF}{record.kind}-{digest}"
         self._records.append(record)
         return record.url
+
+
+def _check_id(node: Json, exact: bool) -> None:
+    """Two long numbers must not become one float."""
+    if type(node.get("local_identifier")) is not str:
+        values.check_extension([node.get(key) for key in _ID_KEYS], 4, exact)
 
 
 def _as_harvested(node: Json) -> Json:

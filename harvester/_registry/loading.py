@@ -47,8 +47,7 @@ def load_registry(path: Path) -> Registry:
         raise RegistryError(f"{path}: cannot be read: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        hint = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
-        raise RegistryError(f"{path}:{line}: not YAML: {error.problem}{hint}") from None
+        raise RegistryError(f"{path}:{line}: not YAML: {error.problem}{_hint(error)}") from None
     except (ValueError, yaml.YAMLError, RecursionError) as error:
         raise RegistryError(f"{path}: {error}") from None
     document = _Document(path)
@@ -59,6 +58,15 @@ def load_registry(path: Path) -> Registry:
         raise RegistryError("\n".join(problems[:20])) from None
     _check_curation(registry, document)
     return registry
+
+
+def _hint(error: yaml.MarkedYAMLError) -> str:
+    if "\\t" in str(error.problem):
+        return "; indent with spaces, not tabs"
+    text = (error.problem_mark.buffer or "") if error.problem_mark else ""
+    if (at := text.find("\xa0")) < 0:
+        return ""
+    return f"; line {text.count(chr(10), 0, at) + 1} has a no-break space, which is no space to YAML"
 
 
 class _Document:

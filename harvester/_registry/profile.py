@@ -97,9 +97,21 @@ class Profile(Settings):
     def key_for(self, listing: str) -> str:
         return self.pid_key or ("identifiers.id" if listing in ("products", *_AGENTS) else "identifiers.value")
 
+    def check_filter(self, typed: str) -> None:
+        for key, colon, value in (pair.partition(":") for pair in split_filter(typed)):
+            if not colon:
+                raise ValueError(f"the filter {key!r} is not of the form key:value")
+            if not re.fullmatch(self.value_pattern, value):
+                raise ValueError(f"this provider's filters cannot carry {value!r} (`value_pattern` in its profile)")
+
     def tolerates(self, missing: int, total: int) -> bool:
         """A `shortfall` below 1 is a share of the total; any other, a number of records."""
         return missing <= (self.shortfall * total if self.shortfall < 1 else self.shortfall)
+
+
+def split_filter(typed: str) -> list[str]:
+    """Its `key:value` pairs. A comma that no key follows is part of a value, as in `Family, Given`."""
+    return [pair.strip() for pair in re.split(r",(?=\s*[\w.]+:)", typed.strip(" ,")) if pair.strip()]
 
 
 @cache

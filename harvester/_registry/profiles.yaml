@@ -19,7 +19,7 @@ opencitations:
     wikidata: [products, persons, organisations]
     openalex: [products, venues]
   also_as_url: []
-  value_pattern: "[^,&]*"  # the query is decoded before it is split
+  value_pattern: '[^,&#"\\]*'  # the query is decoded before it is split, and values go into SPARQL unescaped
   by_id: url
   id_prefixes: [https://w3id.org/oc/meta/]
   first_page: 1
@@ -38,6 +38,7 @@ cessda:
     urn: [products]
     handle: [products]
     fsd: [products]
+  also_as_url: [doi]  # values are as the archive wrote them
   value_pattern: ".*"  # the filter is split before it is decoded
   values_are_patterns: true
   short_id: '^(.+)\?lang=\w+$'

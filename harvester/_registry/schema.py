@@ -95,6 +95,8 @@ class Source(Settings):
             raise ValueError("`harvest` names listings of an `api`, and this source has none")
         if absent := [listing for listing in self.harvest if listing not in self.profile.listings]:
             raise ValueError(f"this provider has no {absent[0]}; it lists {', '.join(self.profile.listings)}")
+        for typed in self.harvest.values():
+            self.profile.check_filter(typed)
         return self
 
     @property

@@ -56,7 +56,8 @@ def resolution_of(
 
 
 def _bases(name: str, registry: Registry, graph: "Graph | None") -> set[str]:
-    return {registry.base_of(name), *(graph.scopes(name) if graph else ())}
+    prefixes = registry.sources[name].profile.id_prefixes or ()
+    return {registry.base_of(name), *prefixes, *(graph.scopes(name) if graph else ())}
 
 
 def _context(graph: "Graph", matches: list[int], live: list[Record], registry: Registry) -> list[int]:

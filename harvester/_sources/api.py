@@ -28,7 +28,7 @@ _MAX_PAGES = 3
 def by_id_urls(api: str, profile: Profile, listing: str, identifier: str, base: str) -> list[str]:
     """The URLs at which a local identifier may be, likeliest first."""
     if not is_url(identifier):
-        ids = [local_url(identifier, base) if profile.by_id == "url" else identifier]
+        ids = [local_url(identifier, [*(profile.id_prefixes or ()), base][0]) if profile.by_id == "url" else identifier]
     elif profile.by_id == "url":
         ids = [identifier]
     elif profile.by_id == "short":
@@ -47,7 +47,7 @@ class Api:
         """One listing's failure does not keep the others from being asked."""
         query, answered = finding.query, False
         failure = refusal = None
-        for listing in self._listings(query):
+        for listing in (listings := self._listings(query)):
             try:
                 if query.pid:
                     answered |= await self._by_pid(session, finding, listing, query.pid)
@@ -61,6 +61,8 @@ class Api:
                     break
         if failure:
             raise failure
+        if not (answered or refusal) and "products" in listings:  # every provider lists products
+            raise SourceError("it has no listing of products (HTTP 404); check `api` in the registry")
         if not finding.matches and (refusal or not answered):
             raise refusal or UnsupportedError("it has no listing in which to look (HTTP 404)")
 

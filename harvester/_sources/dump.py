@@ -15,6 +15,7 @@ from harvester._read.encoding import as_utf8
 from harvester._read.framing import Entry, entries
 from harvester._sources import packing
 from harvester._sources.packing import Bounds
+from harvester._store.manifest import STORE_MARK
 
 _BATCH_ENTRIES, _BATCH_BYTES = 10_000, 20 << 20
 _PACKED = r"(?:\.(?:gz|bz2|xz))?$"
@@ -23,6 +24,7 @@ _NEVER_DATA = re.compile(
     r"(?i)(?:^|/)(?:__MACOSX/|\.[^/.]|(?:readme|licen[cs]e|changelog|notice|thumbs\.db|desktop\.ini)[^/]*$)"
     r"|\.(?:md|pdf|html?|png|jpe?g|md5|sha\d+)$"
 )
+_ABOUT_THE_DUMP = re.compile(r"(?i)(?:^|/)(?:manifest|metadata|datapackage|ro-crate-metadata)\.json$")
 _STARTS_LIKE_DATA = re.compile(rb'\s*(?:\[\s*)?\{\s*"')
 
 
@@ -104,7 +106,10 @@ def _files(folder: Path) -> list[tuple[str, Path]]:
     def fail(error: OSError) -> None:
         raise error  # a folder that cannot be listed must not pass for an empty one
 
-    found = (Path(root, name) for root, _, names in os.walk(folder, onerror=fail, followlinks=True) for name in names)
+    found: list[Path] = []
+    for root, folders, names in os.walk(folder, onerror=fail, followlinks=True):
+        folders[:] = [name for name in folders if not Path(root, name, STORE_MARK).exists()]
+        found += (Path(root, name) for name in names)
     named = ((_tidy(file.relative_to(folder).as_posix()), file) for file in found)
     return sorted((name, file) for name, file in named if not _NEVER_DATA.search(name) and not file.is_fifo())
 
@@ -123,14 +128,19 @@ def _kind_in(name: str) -> Kind | None:
     return next(filter(None, map(kind_named, [*reversed(folders), file.partition(".")[0]])), None)
 
 
+def _is_data(name: str, head: bytes) -> bool:
+    if _ABOUT_THE_DUMP.search(name):
+        return re.search(rb"local.identifier|skg-if/context", head) is not None
+    return bool(_SURELY_DATA.search(name) or (_kind_in(name) and "/" in name) or _STARTS_LIKE_DATA.match(head))
+
+
 def _batches(name: str, chunks: Iterator[bytes], max_line: int, alone: bool) -> Iterator[Batch]:
     head, chunks = packing.peek(chunks, 4096)
     if packing.is_zip(head) or packing.is_tar(head):
         raise SourceError("it is an archive inside another; unpack the outer one and point `dump` at this")
     kind, batch, size = _kind_in(name), list[Entry](), 0
     try:
-        is_data = alone or _SURELY_DATA.search(name) or (kind and "/" in name)
-        if not is_data and not _STARTS_LIKE_DATA.match(next(as_utf8(iter([head])))):
+        if not (alone or _is_data(name, next(as_utf8(iter([head]))))):
             return
         for entry in entries(chunks, max_line):
             batch.append(entry)

@@ -32,8 +32,11 @@ class Finding:
 
 
 def carries(record: Record, query: Query) -> bool:
-    names = [local_url(query.local, record.scope)] if query.local else query.names
-    return any(name in names for role, name in keys_of(record) if role <= Role.LOOKUP)
+    keys = [(role, name) for role, name in keys_of(record) if role <= Role.LOOKUP]
+    if query.local:  # under its base, or as CESSDA has it, at the end of a URL elsewhere
+        ends = local_url(query.local, record.scope), local_url(query.local, "/")
+        return any(name.endswith(ends) for role, name in keys if role <= Role.ALIAS)
+    return any(name in query.names for _, name in keys)
 
 
 def path_segment(value: str) -> str:

@@ -95,6 +95,8 @@ class Listing:
         if answer.refused and not current.pages and self._profile.extends == "spec":
             current.next = without_page_size(current.next)  # the specification sets no size that all must take
             answer = await self._client.get(current.next)
+        if answer.ok and answer.is_error_in_disguise:
+            raise SourceError(f"an error in place of data: {answer.problem}")
         if answer.ok:
             return page_of(answer.json, current.next, self._api)
         if not (current.pages and (answer.refused or answer.absent)):

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import quote, urljoin, urlsplit
+from urllib.parse import quote, unquote, unquote_plus, urljoin, urlsplit
 
 from harvester._errors import SourceError
 from harvester._net.addresses import origin
 from harvester._read.reader import items_of
-from harvester._registry.profile import Profile
+from harvester._registry.profile import Profile, split_filter
 
+_FILTER = re.compile(r"(?<=[?&])filter=([^&]*)")
 _PAGE = re.compile(r"([?&]page=)(\d{1,12})(?=&|$)")
 
 
@@ -36,8 +37,7 @@ def without_page_size(url: str) -> str:
 
 
 def filter_pairs(typed: str) -> list[str]:
-    """A filter as the registry gives it."""
-    return [quote(pair.strip(), safe=":/") for pair in typed.split(",") if pair.strip()]
+    return [quote(pair, safe=":/") for pair in split_filter(typed)]
 
 
 def is_numbered(url: str) -> bool:
@@ -54,7 +54,7 @@ def page_of(document: Any, url: str, api: str) -> Page:
     link = meta.get("next_page")
     link = link.get("local_identifier", link.get("@id")) if isinstance(link, dict) else link
     if isinstance(link, str) and link.strip():
-        return Page(items, outer.get("@context"), total, _own(link.strip(), url, api))
+        return Page(items, outer.get("@context"), total, _with_our_filter(_own(link.strip(), url, api), url))
     links_its_pages = "next_page" in meta or ("@graph" in outer and meta and "count" not in meta)
     following = None if links_its_pages else _counted(url, meta, len(items), total)
     return Page(items, outer.get("@context"), total, following, counted=True)
@@ -70,6 +70,14 @@ def _own(link: str, url: str, api: str) -> str:
     if origin(link) == origin(api) and "@" not in parts.netloc:
         return link
     return parts._replace(scheme=home.scheme, netloc=home.netloc).geturl()
+
+
+def _with_our_filter(link: str, url: str) -> str:
+    """OpenCitations writes a space in its links as `+`, and cannot read that back."""
+    ours, theirs = _FILTER.search(url), _FILTER.search(link)
+    if ours and theirs and unquote(ours[1]) in (unquote(theirs[1]), unquote_plus(theirs[1])):
+        return link[: theirs.start()] + ours[0] + link[theirs.end() :]
+    return link
 
 
 def _counted(url: str, meta: dict[str, Any], size: int, total: int | None) -> str | None:

@@ -7,6 +7,8 @@ from harvester._model.results import HarvestReport, SourceReport
 
 #: Raise it, with a migration, when an older release could misread what this one writes.
 FORMAT = 1
+#: A file that tells a store, even one whose first harvest was killed, from any other folder.
+STORE_MARK = "STORE.txt"
 
 
 @dataclass(frozen=True)

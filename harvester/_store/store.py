@@ -18,13 +18,10 @@ from pydantic import TypeAdapter
 
 from harvester._errors import StoreError, StoreLockedError
 from harvester._files import digest_of, disk_errors, remove, write_file
-from harvester._store.manifest import FORMAT, Manifest
+from harvester._store.manifest import FORMAT, STORE_MARK, Manifest
 
 if TYPE_CHECKING:
     from harvester._store.graph import Graph
-
-#: Tells a store whose first harvest was killed from a folder of somebody else.
-_MARK = "STORE.txt"
 
 
 def find_store(given: str | os.PathLike[str] | None, registry: Path) -> Path:
@@ -51,6 +48,11 @@ class Store:
         self._path = root / "manifest.json"
         self._seen: tuple[tuple[int, int, int], Manifest] | None = None
         self._graph: Graph | None = None
+
+    def owns(self, path: Path) -> bool:
+        """Whether writing there would harm the store."""
+        folders = (self.segments, self.graphs, self.inputs, self.scratch_root, self.cache)
+        return any(path.is_relative_to(each.resolve()) for each in (self.root / STORE_MARK, self._path, *folders))
 
     def manifest(self) -> Manifest:
         """As it is now. Readers take no lock: publishing is one rename."""
@@ -124,10 +126,10 @@ class Store:
     def _claim(self) -> None:
         """Pruning deletes what it does not know, so the folders must be ours."""
         folders = (self.segments, self.graphs, self.inputs, self.scratch_root)
-        if not (self.root / _MARK).exists() and not self._path.exists():
+        if not (self.root / STORE_MARK).exists() and not self._path.exists():
             if taken := [folder.name for folder in folders if folder.exists() and any(folder.iterdir())]:
                 raise StoreError(f"{self.root} is not a store, and has its own {taken[0]}/; choose another folder")
-            (self.root / _MARK).write_text("This folder is a store of skg-harvester.\n")
+            (self.root / STORE_MARK).write_text("This folder is a store of skg-harvester.\n")
         for folder in folders:
             folder.mkdir(exist_ok=True)
 

@@ -14,7 +14,12 @@ class OpenCitations(Api):
         query = dict(each.partition("=")[::2] for each in unquote(request.query).split("&"))
         return [pair.partition(":")[::2] for pair in query.get("filter", "").split(",") if pair]
 
+    def link(self, request, number):
+        return super().link(request, number).replace("%20", "+")  # which it cannot read
+
     def passes(self, record, listing, key, value):
+        if key == "product_type" and "+" not in value:
+            return record[key] == value
         if key != ("identifiers.value" if listing == "venues" else "identifiers.id"):
             raise Refusal(400)
         return any(each["value"] == value for each in record["identifiers"])
@@ -61,7 +66,12 @@ class Cessda(Api):
         raw = dict(each.partition("=")[::2] for each in request.query.split("&")).get("filter", "")
         return [unquote_plus(pair).partition(":")[::2] for pair in raw.split(",") if pair]
 
+    def is_named(self, record, identifier):
+        return record["local_identifier"].rpartition("/")[2] == identifier.rpartition("/")[2]
+
     def passes(self, record, listing, key, value):
+        if key == "contributions.by.name":
+            return any(each["by"]["name"].startswith(value) for each in record["contributions"])
         if key != "identifiers.id":
             raise Refusal(400)
         return any(re.fullmatch(value, each["value"], re.IGNORECASE) for each in record["identifiers"])

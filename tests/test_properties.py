@@ -94,6 +94,7 @@ def test_the_order_of_records_and_the_number_of_workers_change_nothing(site, oth
     for module in ("_harvest.reading", "_harvest.run", "_store.scan"):
         monkeypatch.setattr(f"harvester.{module}.SMALL", 0)
     monkeypatch.setattr("harvester._store.scan._PARTITION_BYTES", 50_000)
+    monkeypatch.setattr("harvester._store.scan._MOST_TASKS", (1024, 3, 1)[seed])
     for name, records in sources.items():
         random.Random(seed).shuffle(records)
         other_site.dump(name, zipped({f"{n}.jsonl": records[n::4] for n in range(4)}), f"{name}.zip")

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 from pathlib import Path
 
@@ -46,7 +46,8 @@ class Graph(Names):
         self._kind_ends = list(accumulate(self.counts.get(kind, 0) for kind in KINDS))
         #: The number of each segment's first record.
         self.firsts = [0, *accumulate(segment.rows for _, segment in self.layout.segments)]
-        self._footer = lru_cache(2048)(self._read_footer)
+        # Not a method: with a cycle, a graph that is let go would stay mapped until the next collection.
+        self._footer = lru_cache(2048)(partial(_footer, self.segments, self.layout))
 
     def __len__(self) -> int:
         return len(self.member_ends)
@@ -128,10 +129,6 @@ class Graph(Names):
                         found[number] = record_from(row, segment, source, priority)
         return found
 
-    def _read_footer(self, at: int) -> pq.FileMetaData:
-        with open_records(self.segments, self.layout.segments[at][1]) as file:
-            return file.metadata
-
     def clusters(self, entities: Sequence[int]) -> list[Cluster]:
         members = [self.member_numbers(entity) for entity in entities]
         records = self.records(number for numbers in members for number in numbers)
@@ -142,3 +139,8 @@ class Graph(Names):
 
     def entities(self, entities: Sequence[int]) -> list[Json]:
         return fuse(self.clusters(entities), self)
+
+
+def _footer(segments: Path, layout: Layout, at: int) -> pq.FileMetaData:
+    with open_records(segments, layout.segments[at][1]) as file:
+        return file.metadata

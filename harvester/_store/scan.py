@@ -23,6 +23,8 @@ from harvester._store.segments import noticing_damage, open_records, record_from
 from harvester._workers import SMALL, Workers
 
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 32 << 20
+#: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.
+_MOST_TASKS = 1024
 #: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
 _CHUNK_BYTES = 1 << 18
 
@@ -100,15 +102,17 @@ def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Pa
 
 
 def _partition_starts(graph: Graph) -> NDArray[np.int64]:
-    marks = np.arange(_PARTITION_BYTES, graph.layout.size, _PARTITION_BYTES, dtype=np.uint64)
+    step = max(_PARTITION_BYTES, graph.layout.size // _MOST_TASKS)
+    marks = np.arange(step, graph.layout.size, step, dtype=np.uint64)
     starts = {graph.span(kind).start for kind in KINDS} | set(np.searchsorted(graph.weights, marks).tolist())
     return np.array(sorted(start for start in starts if start < len(graph)), np.int64)
 
 
 def _segment_groups(graph: Graph) -> list[range]:
-    starts, size = list[int](), _DEAL_BYTES
+    starts, size = list[int](), 0
+    most = max(_DEAL_BYTES, graph.layout.size // _MOST_TASKS)
     for at, (_, segment) in enumerate(graph.layout.segments):
-        if size + segment.size > _DEAL_BYTES or not starts:
+        if size + segment.size > most or not starts:
             starts.append(at)
             size = 0
         size += segment.size

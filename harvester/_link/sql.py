@@ -25,35 +25,34 @@ create or replace view bonds as
     union all
     select id, family, {URL}, 0, line from curated_records join (select id, family from {keys} where role = {URL})
     using (id) where line >= 0;
-create or replace table edges as
-    select id as a, hub as b
-    from bonds join (
-        select family, high, low, min(id) as hub from bonds
-        group by all having count(*) > 1 and min(role) < {GUESS}
-    ) using (family, high, low)
-    where id != hub
+create table hubs as
+    select family, high, low, min(id) as hub from bonds group by all having count(*) > 1 and min(role) < {GUESS};
+create or replace table edges as select id as a, hub as b from bonds join hubs using (family, high, low) where a != b;
+drop table hubs
 """
 
 _CONTESTED = """
+create table facts as
+    select component, source, kind, role, high, hash(label) as label
+    from components join {keys} using (id) where role in ({URL}, {PRIMARY}, {SERIES});
 create or replace table contested as
-    select component from components join {keys} using (id)
+    select component from facts
     group by component
     having min(high) filter (role = {PRIMARY}) != max(high) filter (role = {PRIMARY})
         or (bool_or(kind = {person}) and bool_or(kind = {organisation}))
-        or bool_or(role = {SERIES})
-    union
-    select component from components join {keys} using (id)
-    where role = {URL} and kind in ({product}, {person}, {agent})
+        or bool_or(role = {SERIES});
+insert into contested
+    select component from facts where role = {URL} and kind in ({product}, {person}, {agent})
     group by component, source
-    having min(high) != max(high) and min(hash(label)) != max(hash(label))
-    union
-    select component from components join curated_records using (id)
+    having min(high) != max(high) and min(label) != max(label);
+insert into contested select component from components semi join curated_records using (id);
+drop table facts;
+insert into clusters select id, component from components anti join contested using (component)
 """
 
 _CLAIMS = """
-select component, id, source, kind, role, name, label
-from components semi join contested using (component) join {keys} using (id)
-order by component, id, role
+create or replace table components as from components semi join contested using (component);
+create table claims as select component, id, source, kind, role, name, label from components join {keys} using (id)
 """
 
 # "The same funder and number" needs the funders' clusters, each called by its least URL.
@@ -106,11 +105,11 @@ def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[R
     run(db, _EDGES, keys=keys)
     _find_components(db)
     run(db, _CONTESTED, keys=keys)
-    run(db, "insert into clusters select id, component from components anti join contested using (component)")
     if not count(db, "contested"):
         return
+    run(db, _CLAIMS, keys=keys)
     decided = array("I")
-    for _, component in groupby(rows(db, _CLAIMS, keys=keys), itemgetter(0)):
+    for _, component in groupby(rows(db, "from claims order by component, id, role"), itemgetter(0)):
         ids, claims = [], []
         for _, number, source, kind, role, name, label in component:
             if role == Role.URL:
@@ -123,7 +122,7 @@ def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[R
             refused(refusal._replace(members=[ids[member] for member in refusal.members]))
     pairs = np.frombuffer(decided, np.uint32)
     db.register("decided", pa.table({"id": pairs[0::2], "cluster": pairs[1::2]}))
-    run(db, "insert into clusters from decided")
+    run(db, "drop table claims; insert into clusters from decided")
 
 
 def _find_components(db: Database) -> None:
@@ -143,11 +142,10 @@ def _find_components(db: Database) -> None:
             """
             update components set component = parent from parents where component = parents.id;
             insert into components from parents;
-            create or replace table edges as
-                select distinct greatest(x, y) as a, least(x, y) as b from (
-                    select of_a.parent as x, coalesce(of_b.parent, b) as y
-                    from edges join parents of_a on a = of_a.id left join parents of_b on b = of_b.id
-                ) where x != y
+            create or replace table edges as select parent as a, b from edges join parents on a = id where parent != b;
+            create or replace table edges as select a, coalesce(parent, b) as b from edges left join parents on b = id;
+            create or replace table edges as select distinct greatest(a, b) as a, least(a, b) as b
+                from edges where edges.a != edges.b
             """,
         )
     run(db, "insert into components select distinct component, component from components")

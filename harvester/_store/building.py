@@ -18,33 +18,35 @@ from harvester._store.manifest import Layout
 # An entity's URL is its lead's: the record with the least `standing`, whose low bits are its URL's rank.
 _ENTITIES = """
 create table records as
-    select id, coalesce(cluster, id) as cluster, kind, size,
+    select id, kind, size,
         ((form = {NAMED})::bigint << 61) + (contains(name, '{OTF}')::bigint << 60) + (source::bigint << 40)
             + row_number() over (order by name, kind) as standing
-    from keys left join clusters using (id) where role = {URL};
+    from keys where role = {URL};
+create or replace table records as
+    select id, coalesce(cluster, id) as cluster, kind, size, standing from records left join clusters using (id);
 drop table clusters;
 create table entities as
-    select (row_number() over (order by kind, rank) - 1)::uinteger as entity, * exclude (rank) from (
-        select cluster, min(kind) as kind, min(standing) & ((1::bigint << 40) - 1) as rank,
-            arg_min(id, standing) as lead, count(*)::uinteger as members, sum(size)::ubigint as weight
-        from records group by cluster
-    );
+    select cluster, min(kind) as kind, min(standing) & ((1::bigint << 40) - 1) as rank,
+        arg_min(id, standing) as lead, count(*)::uinteger as members, sum(size)::ubigint as weight
+    from records group by cluster;
+create or replace table entities as
+    select (row_number() over (order by kind, rank) - 1)::uinteger as entity, * exclude (rank) from entities;
 create table placement as select id, entity from records join entities using (cluster);
 drop table records;
-create table names as
-    select high, low, entity, min(role) as role from keys join placement using (id)
-    where role <= {LOOKUP} group by all
+create table names as select high, low, entity, role from keys join placement using (id) where role <= {LOOKUP};
+create or replace table names as select high, low, entity, min(role) as role from names group by all
 """
 
 # A URL that names several entities stays with the first; the others get their kind appended.
 _URLS = """
-select members, weight, name || if(owner != entity, '#' || {KINDS}[entities.kind + 1], '') as url
-from entities
-join (select id as lead, name, high, low from keys where role = {URL}) using (lead)
-left join (
-    select high, low, min(entity) as owner from names where role = {URL} group by all having count(*) > 1
-) using (high, low)
-order by entity
+create table shared as
+    select high, low, min(entity) as owner from names where role = {URL} group by all having count(*) > 1;
+create table urls as
+    select entity, members, weight, entities.kind, name, high, low
+    from entities join keys on id = lead where role = {URL};
+create or replace table urls as
+    select entity, members, weight, name || if(owner != entity, '#' || {KINDS}[kind + 1], '') as url
+    from urls left join shared using (high, low)
 """
 
 
@@ -93,7 +95,8 @@ def _copy(db: Database, draft: Path, query: str, *names: str) -> None:
 
 def _write_entities(db: Database, draft: Path) -> None:
     totals = dict.fromkeys(("member_ends", "weights", "text_offsets"), 0)
-    for batch in batches(db, _URLS, KINDS=list(KINDS)):
+    run(db, _URLS, KINDS=list(KINDS))
+    for batch in batches(db, "from urls order by entity"):
         urls = [url.encode() for url in batch["url"].to_pylist()]
         index.append(draft, "text", np.frombuffer(b"".join(urls), np.uint8))
         sizes = batch["members"].to_numpy(), batch["weight"].to_numpy(), list(map(len, urls))

@@ -1,4 +1,7 @@
-"""DuckDB over a graph's keys. A provider's text only ever reaches it as data."""
+"""DuckDB over a graph's keys. A provider's text only ever reaches it as data.
+
+Give each statement one large join, grouping or sort. Alone, each spills to disk; together they run out of memory.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

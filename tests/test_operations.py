@@ -1,16 +1,19 @@
 """A harvest that runs night after night."""
 
 import errno
+import gc
 import json
 import os
 import resource
 import signal
 import threading
+import weakref
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from harvester import StoreError, StoreLockedError
+from harvester._store.graph import Graph
 from support.providers import Api, page
 from support.records import lines, product, products, zipped
 from support.servers import HANG
@@ -204,3 +207,17 @@ def test_somebody_elses_folder_is_not_taken_for_a_store(site):
     with pytest.raises(StoreError, match="is not a store"):
         site.harvest()
     assert (site.store / "inputs/thesis.txt").exists()
+
+
+def test_a_graph_is_unmapped_without_the_collector(site):
+    site.merge(a=[product("1", related_products={"cites": ["2"]}), product("2")])
+    [folder] = (site.folder / "store/graphs").iterdir()
+    gc.disable()
+    try:
+        graph = Graph(folder)
+        assert len(graph.entities([0, 1])) == 2
+        held = weakref.ref(graph)
+        del graph
+        assert held() is None
+    finally:
+        gc.enable()

@@ -15,12 +15,12 @@ from harvester._workers import Resources, Workers, check_cancelled
 
 # Entities with a volatile URL can be equal, so each is paired with one of its equals.
 _DIFFERENCES = """
-with old as (select *, row_number() over (partition by identity order by url) as n from read_parquet({old})),
-     new as (select *, row_number() over (partition by identity order by url) as n from read_parquet({new}))
-select coalesce(new.kind, old.kind), old.url, old.same_as, new.url
-from old full join new using (identity, n)
-where old.digest is distinct from new.digest
-order by coalesce(old.url, new.url), old.url nulls last
+create table old as select *, row_number() over (partition by identity order by url) as n from read_parquet({old});
+create table new as select *, row_number() over (partition by identity order by url) as n from read_parquet({new});
+create table differences as
+    select coalesce(new.kind, old.kind) as kind, old.url as before, old.same_as, new.url as now
+    from old full join new using (identity, n) where old.digest is distinct from new.digest;
+from differences order by coalesce(before, now), before nulls last
 """
 
 

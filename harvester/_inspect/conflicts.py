@@ -34,18 +34,19 @@ _REASONS = {kind: REASONS[cause] for cause, kind in _TYPES.items()} | {
 
 _INVALID = "select name, source, count(*), min(id, {most}) from keys where role = {FAULT} group by all order by all"
 _SHARED_URLS = """
-select name, id from placed semi join (
-    select high, low from placed where role = {URL}
-    group by all having min(kind) != max(kind) and min(entity) != max(entity)
-) using (high, low)
-where role = {URL} order by all
+create table shared as select high, low from keys where role = {URL} group by all having min(kind) != max(kind);
+create or replace table shared as select name, id from keys semi join shared using (high, low) where role = {URL};
+create or replace table shared as from shared join placement using (id);
+select name, id from shared qualify min(entity) over (partition by name) != max(entity) over (partition by name)
+order by all
 """
 _TITLES = """
-create view titled as from placed where role = {URL} and kind = {product} and label != '';
-select entity, id, source, label from titled semi join (
-    select entity from titled group by all having min(source) != max(source) and min(hash(label)) != max(hash(label))
-) using (entity)
-order by all
+create table titled as
+    select entity, id, source, label from placed where role = {URL} and kind = {product} and label != '';
+create table differing as
+    select entity from titled group by all having min(source) != max(source) and min(hash(label)) != max(hash(label));
+create or replace table titled as from titled semi join differing using (entity);
+from titled order by all
 """
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 from harvester._model.kinds import KINDS
@@ -11,23 +12,26 @@ from harvester._store.database import Database, rows, run
 _LAST_BIT = 125
 
 _HELD = """
-create table held as select distinct entity, source from placed where role = {URL};
-create table kinds as select entity, min(kind) as kind from placed where role = {URL} group by all;
+create table held as select entity, source, kind from placed where role = {URL};
+create or replace table held as select entity, source, min(kind) as kind from held group by all;
 create table holders as
-    select entity, count(*) as sources, bit_or(1::hugeint << least(source, {last})::hugeint) as mask
+    select entity, min(kind) as kind, count(*) as sources, bit_or(1::hugeint << least(source, {last})::hugeint) as mask
     from held group by all;
-create table pids as
-    select distinct entity, source, split_part(name, ':', 1) as scheme from placed where role in ({PRIMARY}, {LESSER})
+create table pids as select entity, source, split_part(name, ':', 1) as scheme from placed
+    where role in ({PRIMARY}, {LESSER});
+create or replace table pids as select entity, kind, source, scheme from pids join holders using (entity);
+create table coverage (source integer, kind utinyint, scheme varchar, entities bigint)
 """
 _BY_SOURCE = """
-select source, kind, count(*), count(*) filter (sources = 1)
-from held join kinds using (entity) join holders using (entity) group by all order by all
+select source, holders.kind, count(*), count(*) filter (sources = 1)
+from held join holders using (entity) group by all order by all
 """
 _OVERLAP = "select mask::varchar, count(*) from holders group by mask order by count(*) desc, mask"
 # The whole graph is source -1, and any scheme is ''.
 _COVERAGE = """
-select coalesce(source::integer, -1), kind, coalesce(scheme, ''), count(distinct entity)
-from pids join kinds using (entity) group by kind, cube (source, scheme) order by 2, 4 desc, 3
+insert into coverage
+select source, kind, scheme, count(*)
+from (select distinct entity, kind, {source} as source, {scheme} as scheme from pids) group by all
 """
 
 
@@ -55,6 +59,8 @@ def figures_of(db: Database, sources: list[str]) -> Figures:
     for mask, count in rows(db, _OVERLAP):
         members = [name for n, name in enumerate(sources) if int(mask) >> min(n, _LAST_BIT) & 1]
         figures.overlaps.append(Overlap(members, count))
-    for source, kind, scheme, count in rows(db, _COVERAGE):
+    for source, scheme in product(("source", "-1"), ("scheme", "''")):
+        run(db, _COVERAGE, source=source, scheme=scheme)
+    for source, kind, scheme, count in rows(db, "from coverage order by kind, entities desc, scheme"):
         figures.coverage[KINDS[kind], scheme][sources[source] if source >= 0 else ""] = count
     return figures

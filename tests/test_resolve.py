@@ -3,8 +3,10 @@
 import time
 from urllib.parse import unquote
 
+import anyio
 import pytest
 
+from harvester._net.pace import Pace
 from support.providers import Api, Resolver
 from support.records import authors, document, orcid, person, product, products, record, url, urls_of
 from support.servers import HANG, NOT_FOUND, RESET, Reply
@@ -199,6 +201,21 @@ def test_a_list_keeps_its_order_and_never_exceeds_the_rate_or_the_concurrency(si
     assert len(server.requests) == 13
     assert all(request.time >= started + n / 40 for n, request in enumerate(server.requests))
     assert max(peaks) <= 2
+
+
+def test_a_request_that_leaves_late_counts_from_then():
+    async def gap():
+        pace = Pace(5)
+        late = await pace.turn()
+        for _ in range(3):
+            await pace.turn()
+        await late.trace("http11.send_request_headers.complete", {})
+        left = anyio.current_time()
+        for _ in range(2):
+            await pace.turn()
+        return anyio.current_time() - left
+
+    assert anyio.run(gap) >= 0.99
 
 
 def test_a_slow_source_does_not_hold_back_the_others_requests(site, serve):

@@ -144,7 +144,7 @@ class Wire:
             sent = self._headers | headers | self._credentials(url)
             request = httpx.Request(method, url, headers=sent, extensions={"timeout": timeout.as_dict()})
             if not self._replays:
-                await self._pace.turn()
+                request.extensions["trace"] = (await self._pace.turn()).trace
             with anyio.fail_after(self.limits.answer_time):
                 response = await self._client.send(request, stream=True)
             if not response.has_redirect_location:

@@ -1,4 +1,4 @@
-"""Measures all that docs/performance.md reports, and prints its table. Takes about 20 minutes, and 8 GB of disk."""
+"""Measures all that docs/performance.md reports, and prints its table. Takes up to an hour, and 10 GB of disk."""
 
 import argparse
 import os

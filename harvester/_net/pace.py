@@ -11,7 +11,7 @@ import anyio
 patient_deadline: ContextVar[anyio.CancelScope | None] = ContextVar("patient_deadline", default=None)
 
 #: Requests arrive less evenly than they leave, and a server must count no more than the rate in any second.
-_SHARE, _LONG_SECOND = 0.95, 1.03
+_LONG_SECOND = 1.03
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Pace:
     """Spaces requests evenly, first come, first served."""
 
     def __init__(self, rate: float) -> None:
-        self._interval = 1 / (rate * _SHARE)
+        self._interval = 1 / rate
         self._next = self._held_until = -math.inf
         self._queue = anyio.Lock()
         in_a_second = int(min(max(rate, 1), 10_000))
@@ -62,6 +62,6 @@ class Pace:
             if len(self._recent) == self._recent.maxlen:
                 await anyio.sleep_until(self._recent[0].time + self._window)
             # Counting from the planned moment keeps timers that fire late from lowering the rate.
-            self._next = max(self._next + self._interval, anyio.current_time() + 0.8 * self._interval)
+            self._next = max(self._next + self._interval, anyio.current_time() + 0.5 * self._interval)
             self._recent.append(Departure(anyio.current_time()))
             return self._recent[-1]

@@ -11,7 +11,7 @@ import pytest
 from harvester import StoreError, UsageError
 from harvester._export.tables import TABLES
 from support.everything import BASE, everything
-from support.records import CONTEXT, person, product, products, url, without_sources
+from support.records import CONTEXT, person, product, products, record, url, without_sources
 from support.site import clusters
 
 FORMATS = ["zip", "jsonl", "jsonld", "parquet", "nquads", "csv", "teslaris"]
@@ -161,3 +161,14 @@ def test_the_year_of_dates_as_people_write_them(site):
     report = site.call("export", "tables", "parquet")
     assert duckdb.sql("select year from 'tables/products.parquet'").fetchall() == [*[(2024,)] * 5, (None,)]
     assert report.notes == {"values of year that are no integer, left empty": 1}
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("odd", [[["x"]], [], {"a": 1}, [7.5, None], True])
+def test_an_extension_that_has_the_name_of_a_column(site, name, odd):
+    contribution = {"by": "1", "contribution_types": odd, "rank": odd}
+    site.merge(a=[person("1"), record("grant", "g", contributions=[contribution])])
+    report = site.call("export", "out", name)
+    assert report.entities == 2
+    if name in ("parquet", "csv") and odd:
+        assert report.notes["values of contribution_types that are no texts, left empty"] == 1

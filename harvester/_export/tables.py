@@ -30,7 +30,7 @@ def _at(path: str, type: ColumnType = "text", name: str | None = None) -> Column
         for step in steps:
             if (node := node.get(step)) is None:
                 return None
-        return node[0] if type != "texts" and isinstance(node, list) else node
+        return node[0] if type != "texts" and isinstance(node, list) and node else node
 
     return Column(name or steps[-1], type, value)
 
@@ -162,12 +162,19 @@ def columns_of(entities: list[Json], notes: Counter[str]) -> dict[str, list[list
     return {table: [_values(column, rows, notes) for column in TABLES[table]] for table, rows in nodes.items()}
 
 
+_FITS: dict[ColumnType, Callable[[Any], bool]] = {
+    "text": lambda value: type(value) is str,
+    "texts": lambda value: type(value) is list and all(type(each) is str for each in value),
+    "integer": lambda value: type(value) is int and abs(value) < 2**53,
+    "number": lambda value: type(value) is float or _FITS["integer"](value),
+}
+
+
 def _values(column: Column, nodes: list[Json], notes: Counter[str]) -> list[Any]:
-    values = list(map(column.value, nodes))
-    if column.type in ("integer", "number"):
-        for at, value in enumerate(values):
-            fits = (type(value) is int and abs(value) < 2**53) or (type(value) is float and column.type == "number")
-            if value is not None and not fits:
-                notes[f"values of {column.name} that are no {column.type}, left empty"] += 1
-                values[at] = None
+    """Any value can be amiss: a grant's contribution has no `contribution_types`, unless as an extension."""
+    values, fits = list(map(column.value, nodes)), _FITS[column.type]
+    for at, value in enumerate(values):
+        if value is not None and not fits(value):
+            notes[f"values of {column.name} that are no {column.type}, left empty"] += 1
+            values[at] = None
     return values

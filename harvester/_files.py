@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,16 @@ def staged(path: Path, durable: bool = True) -> Iterator[Path]:
 def write_file(path: Path, content: bytes | memoryview, durable: bool = True) -> None:
     with staged(path, durable) as draft:
         draft.write_bytes(content)
+
+
+def touch_by_umask(path: Path) -> None:
+    """Creates an empty file, if there is none, with the mode that the umask allows.
+
+    SQLite would give it 0644 whatever the umask, and a store could not be shared by a group.
+    A file that exists is not opened: closing it would drop this process's SQLite locks on it.
+    """
+    with suppress(FileExistsError):
+        os.close(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
 
 
 def read_json(path: Path) -> Any:

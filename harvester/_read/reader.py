@@ -1,5 +1,6 @@
 """Documents and lines in, records and rejects out."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -55,6 +56,8 @@ class Reader:
         self._default = Normaliser(context_of(None, settings), settings)
         self._normalisers: dict[bytes, Normaliser] = {}
         self.rejected: list[Rejected] = []
+        self.other_kinds: Counter[str] = Counter()  # records of kinds that we do not know, which are no rejects
+        self.deferred: list[str] = []  # why records cannot be read for now; each reason once
 
     def entry(self, entry: Entry) -> list[Record]:
         if not entry.text:

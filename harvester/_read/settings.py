@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 #: Part of every segment's name. Raise it when the same input would give other records or keys.
-READER_VERSION = 1
+READER_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,10 @@ class Reading:
         self.problems: list[str] = []
         self.parts_read = 0
 
+    def ordered(self) -> list[Segment]:
+        """The segments in the order of the input."""
+        return list(self.segments.values())
+
     def read_parts(self, parts: list[Part], progress: Callable[[int, int | None], None]) -> None:
         def contents() -> Iterator[Part | Batch]:
             for number, part in enumerate(parts):

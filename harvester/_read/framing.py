@@ -37,6 +37,16 @@ def entries(chunks: Iterator[bytes], max_line: int) -> Iterator[Entry]:
     return _lines(whole, max_line) if _is_json_lines(head) else _values(Scanner(whole, max_line))
 
 
+def is_one_value(chunks: Iterator[bytes], max_line: int) -> bool:
+    """Whether a file is a single array or document, which cannot be cut without showing it."""
+    scanner = Scanner(as_utf8(chunks), max_line)
+    try:
+        items = sum(1 for _ in (_items if scanner.peek() == "[" else _object)(scanner))
+        return items > 0 and not scanner.peek()
+    except (SourceError, UnicodeError):
+        return False
+
+
 def _is_json_lines(head: bytes) -> bool:
     """Also true when the first line is damaged, as long as it does not open a longer value."""
     first, *others = head.lstrip().split(b"\n", 20)

@@ -12,7 +12,8 @@ from harvester._errors import SourceError
 from harvester._files import checksum, digest_of
 from harvester._model.kinds import Kind, kind_named
 from harvester._read.encoding import as_utf8
-from harvester._read.framing import Entry, entries
+from harvester._read.framing import Entry, entries, is_one_value
+from harvester._read.settings import ReadSettings
 from harvester._sources import packing
 from harvester._sources.packing import Bounds
 from harvester._store.manifest import STORE_MARK
@@ -100,6 +101,13 @@ def fingerprint(path: Path) -> str | None:
     except OSError:
         return None
     return digest_of(str(path), [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in stats])
+
+
+def proves_its_end(path: Path) -> bool:
+    """Whether the file's format has a checksum or an end mark, so that a cut would be noticed."""
+    head, chunks = packing.peek(packing.file_chunks(path), 512)
+    is_packed = packing.is_zip(head) or packing.is_tar(head) or packing.is_compressed(head)
+    return is_packed or is_one_value(chunks, ReadSettings.max_line)
 
 
 def _files(folder: Path) -> list[tuple[str, Path]]:

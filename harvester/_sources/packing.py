@@ -114,6 +114,10 @@ def check_size(size: int, packed_size: int, bounds: Bounds) -> None:
         raise SourceError(f"it unpacks to over {bounds.expansion} times its size (limits.expansion)")
 
 
+def is_compressed(head: bytes) -> bool:
+    return head.startswith(tuple(_CODECS))
+
+
 def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 

@@ -20,6 +20,8 @@ from harvester._bundle import version
 from harvester._errors import SourceError, UnreachableError
 from harvester._net.addresses import check_redirect, origin
 from harvester._net.cassette import Player, Recorder, redacted
+from harvester._net.failures import DroppedError, PassingError
+from harvester._net.inflating import raw_chunks
 from harvester._net.pace import Pace
 from harvester._registry.schema import Registry, Source
 
@@ -30,14 +32,7 @@ _CONNECT_TIME = 20
 _backoff = tenacity.wait_random_exponential(multiplier=0.5, max=30)
 
 
-class PassingError(SourceError):
-    """A failure that another attempt may not have."""
-
-    retry_after: float | None = None
-
-
-class DroppedError(PassingError, UnreachableError):
-    """The connection failed, broke or stalled."""
+__all__ = ["PassingError", "Wire", "new_client", "raw_chunks", "validators_of"]
 
 
 @cache
@@ -174,11 +169,6 @@ class Wire:
             )
         self._pace.hold(error.retry_after)
         return error
-
-
-def raw_chunks(response: httpx.Response) -> httpx.AsyncByteStream:
-    assert isinstance(response.stream, httpx.AsyncByteStream)
-    return response.stream
 
 
 def validators_of(response: httpx.Response) -> dict[str, str]:

@@ -27,7 +27,7 @@ from harvester._read.settings import ReadSettings
 from harvester._registry.loading import load_registry
 from harvester._serve.conform import conform
 from harvester._sources.dump import parts_of
-from harvester._sources.packing import Bounds
+from harvester._sources.packing import Allowance, Bounds
 from support.everything import BASE, everything
 from support.records import CONTEXT, document, lines
 
@@ -148,7 +148,7 @@ def test_broken_archives(tmp_path, seed):
         (path := tmp_path / "dump").write_bytes(mutated_bytes(rng, rng.choice(list(FORMS.values())[:13])))
         try:
             for part in parts_of(path, "dump", bounds):
-                list(part.batches(bounds, 1 << 20))
+                list(part.batches(Allowance(bounds, path.stat().st_size), 1 << 20))
         except SourceError:
             refused += 1
     assert 0 < refused < 400

@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Any
 
 import anyio.from_thread
-import xxhash
 
 from harvester._errors import SourceError
-from harvester._files import digest_of, read_json
-from harvester._harvest.tasks import ReadJob, ReadResult, read_job, receipt_path
+from harvester._files import digest_of
+from harvester._harvest.grouping import Group, grouped
+from harvester._harvest.read_job import ReadJob, ReadResult, read_job, read_receipt
 from harvester._net.client import Client, Mode
 from harvester._read.settings import READER_VERSION
 from harvester._sources.contexts import add_context
-from harvester._sources.dump import Batch, Part
-from harvester._sources.packing import Bounds
-from harvester._store.manifest import Segment
+from harvester._sources.dump import Batch, Part, refuse_bombs
+from harvester._sources.packing import Allowance, Bounds, LimitError
+from harvester._sources.saved_pages import SavedPage, missing_pages
+from harvester._store.manifest import Segment, Snapshot
+from harvester._store.rejects import STORED_PER_SOURCE
 from harvester._store.upkeep import is_intact
 from harvester._workers import SMALL, Workers, check_cancelled
 
@@ -39,71 +41,104 @@ class Reading:
         self.segments: dict[str, Segment] = {}
         self.problems: list[str] = []
         self.parts_read = 0
+        self._begin_dump(0)
 
     def ordered(self) -> list[Segment]:
         """The segments in the order of the input."""
         return list(self.segments.values())
 
+    def emptied(self, before: Snapshot) -> list[str]:
+        """The dump's parts that are empty now and were not before, as a copy that failed at its start leaves them."""
+        filled = {file for segment in before.segments for file in segment.files or [segment.file]}
+        return [file for file in self._empty_files if file in filled]
+
     def read_parts(self, parts: list[Part], progress: Callable[[int, int | None], None]) -> None:
+        """Reads a whole dump. Raises SourceError if it is past a limit; any other trouble is in `problems`."""
+
         def contents() -> Iterator[Part | Batch]:
             for number, part in enumerate(parts):
                 progress(number, len(parts))
                 if part.size < _LARGE_PART and not part.alone:
                     yield part
-                    continue
-                try:
-                    yield from part.batches(self.bounds, self._settings.max_line)
-                except SourceError as error:
-                    self.problems.append(str(error) if part.alone else f"{part.name}: {error}")
+                else:
+                    yield from self._pieces(part)
 
-        self.read(contents(), sum(part.size for part in parts))
+        self._begin_dump(sum(path.stat().st_size for path in {part.path for part in parts} if path.exists()))
+        refuse_bombs(parts, self._allowance.copy(), check_cancelled)
+        self._read_groups(grouped(contents()), sum(part.size for part in parts) < SMALL)
+        self.problems += missing_pages(self._pages)
         progress(len(parts), len(parts))
 
-    def read(self, contents: Iterable[Part | Batch], size: int) -> None:
-        given: deque[ReadJob] = deque()
+    def read(self, batches: Iterable[Batch], size: int) -> None:
+        self._read_groups(((batch,) for batch in batches), size < SMALL)
+
+    def _begin_dump(self, packed_size: int) -> None:
+        self._allowance = Allowance(self.bounds, packed_size)
+        self._pages: list[SavedPage] = []
+        self._empty_files: list[str] = []
+        self._rejected = 0
+
+    def _pieces(self, part: Part) -> Iterator[Batch]:
+        try:
+            yield from part.batches(self._allowance, self._settings.max_line)
+        except LimitError:
+            raise
+        except SourceError as error:
+            self.problems.append(str(error) if part.alone else f"{part.name}: {error}")
+
+    def _read_groups(self, groups: Iterable[Group], small: bool) -> None:
+        # Jobs under way, and behind them the receipts that wait their turn: segments keep the input's order.
+        waiting: deque[ReadJob | ReadResult] = deque()
+
+        def accept_receipts() -> None:
+            while waiting and isinstance(receipt := waiting[0], ReadResult):
+                waiting.popleft()
+                self._accept(receipt)
 
         def jobs() -> Iterator[ReadJob]:
             keys = set()
-            for content in contents:
+            for group in groups:
                 check_cancelled()
-                key = digest_of(self.signature, _identity(content))
-                if key not in keys and not self._reuse(key):
-                    given.append(self._job(key, content))
-                    yield given[-1]
+                key = digest_of(self.signature, [content.identity() for content in group])
+                if key in keys:
+                    continue
                 keys.add(key)
+                waiting.append(step := self._reusable(key) or self._job(key, group))
+                if isinstance(step, ReadJob):
+                    yield step
+                accept_receipts()
 
-        for result in self._workers.map(read_job, jobs(), size < SMALL):
-            self._accept(given.popleft(), result, size < SMALL)
+        for result in self._workers.map(read_job, jobs(), small):
+            job = waiting.popleft()
+            assert isinstance(job, ReadJob)
+            self.parts_read += len(job.group)
+            self._accept(self._with_contexts(job, result, small))
+            accept_receipts()
 
-    def _job(self, key: str, content: Part | Batch) -> ReadJob:
-        return ReadJob(key, content, replace(self._settings, contexts=dict(self._contexts)), self.bounds, self._folder)
+    def _job(self, key: str, group: Group) -> ReadJob:
+        settings = replace(self._settings, contexts=dict(self._contexts))
+        reject_room = max(0, STORED_PER_SOURCE - self._rejected)
+        return ReadJob(key, group, settings, self._allowance.copy(), reject_room, self._folder)
 
-    def _reuse(self, key: str) -> bool:
-        try:
-            segments = [Segment(**each) for each in read_json(receipt_path(self._folder, key))]
-        except TypeError:  # no receipt, or a damaged one
-            return False
-        if not all(each.name in self._checked or is_intact(self._folder, each) for each in segments):
-            return False
-        self.segments |= {each.name: each for each in segments}
-        return True
+    def _reusable(self, key: str) -> ReadResult | None:
+        receipt = read_receipt(self._folder, key)
+        if receipt and all(each.name in self._checked or is_intact(self._folder, each) for each in receipt.segments):
+            return receipt
+        return None
 
-    def _accept(self, job: ReadJob, result: ReadResult, small: bool) -> None:
+    def _with_contexts(self, job: ReadJob, result: ReadResult, small: bool) -> ReadResult:
         while result.needed_contexts:
             for url in (each for each in result.needed_contexts if each not in self._contexts):
                 anyio.from_thread.run(add_context, self._contexts, url, self._client, self._mode)
-            [result] = self._workers.map(read_job, [self._job(job.key, job.content)], small)
-        self.parts_read += 1
+            [result] = self._workers.map(read_job, [self._job(job.key, job.group)], small)
+        return result
+
+    def _accept(self, result: ReadResult) -> None:
+        if result.refusal:
+            raise LimitError(result.refusal)
+        self._allowance.use(result.unpacked)
         self.segments |= {each.name: each for each in result.segments}
-        if result.problem:
-            self.problems.append(f"{job.content.name if isinstance(job.content, Part) else ''}: {result.problem}")
-
-
-def _identity(content: Part | Batch) -> str:
-    if isinstance(content, Part):
-        return content.identity()
-    digest = xxhash.xxh3_128(f"{content.file} {content.kind}".encode())
-    for line, text in content.entries:
-        digest.update(b"\n%d %d " % (line, len(text)))
-        digest.update(text)
-    return digest.hexdigest()
+        self.problems += result.problems
+        self._pages += result.pages
+        self._empty_files += result.empty_files
+        self._rejected += sum(each.rejected for each in result.segments)

@@ -52,9 +52,14 @@ class Scanner:
                 raise self.error(error.msg.removesuffix(" at").removesuffix(" starting")) from None
             # A number at the very end may go on in the next chunk.
             if end < len(self._text) - 2 or not self._fill():
-                raw = self._text[self._at : end]
+                raw = self._text[self._at : end].encode("utf-8", "surrogateescape")
+                self.check_size(len(raw))
                 self._advance(end)
-                return raw.encode("utf-8", "surrogateescape")
+                return raw
+
+    def check_size(self, size: int) -> None:
+        if size > self._max_value:
+            raise SourceError(f"line {self.line}: a value is over {self._max_value:,} bytes (limits.line)")
 
     def members(self, brackets: str) -> Iterator[None]:
         """Steps through an array ("[]") or object ("{}"); the caller consumes each member."""
@@ -78,13 +83,12 @@ class Scanner:
     def _fill(self) -> bool:
         """At least doubles what is buffered, so that a long value is not scanned again for each chunk."""
         pending = len(self._text) - self._at
-        if pending > self._max_value:
-            raise SourceError(f"line {self.line}: a value is over {self._max_value:,} bytes (limits.line)")
+        self.check_size(pending)
         more, size = [], 0
         for chunk in self._chunks:
             more.append(self._decoder.decode(chunk))
             size += len(chunk)
-            if size > pending:
+            if size > pending or size + pending > self._max_value:
                 break
         if size:
             self._text, self._at = "".join([self._text[self._at :], *more]), 0

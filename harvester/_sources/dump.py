@@ -3,23 +3,29 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+import xxhash
 
 from harvester._errors import SourceError
 from harvester._files import checksum, digest_of
 from harvester._model.kinds import Kind, kind_named
 from harvester._read.encoding import as_utf8
-from harvester._read.framing import Entry, entries, is_one_value
+from harvester._read.framing import CutShortError, Entry, Envelope, entries, is_one_value
 from harvester._read.settings import ReadSettings
 from harvester._sources import packing
-from harvester._sources.packing import Bounds
+from harvester._sources.packing import Allowance, Bounds, LimitError
 from harvester._store.manifest import STORE_MARK
 
 _BATCH_ENTRIES, _BATCH_BYTES = 10_000, 20 << 20
+#: So much of a packed part is unpacked, at least, before it passes for no bomb.
+_SURVEYED = 512 << 10
 _PACKED = r"(?:\.(?:gz|bz2|xz))?$"
+#: Formats that take some bytes to hold nothing.
+_NEVER_EMPTY = re.compile(r"(?i)\.(?:gz|bz2|xz|tgz|tar|zip|zst|7z)$")
 _SURELY_DATA = re.compile(rf"(?i)\.(?:jsonl?|ndjson|jsonld){_PACKED}|\.(?:zip|tar|tgz|zst|7z){_PACKED}")
 _NEVER_DATA = re.compile(
     r"(?i)(?:^|/)(?:__MACOSX/|\.[^/.]|(?:readme|licen[cs]e|changelog|notice|thumbs\.db|desktop\.ini)[^/]*$)"
@@ -27,14 +33,37 @@ _NEVER_DATA = re.compile(
 )
 _ABOUT_THE_DUMP = re.compile(r"(?i)(?:^|/)(?:manifest|metadata|datapackage|ro-crate-metadata)\.json$")
 _STARTS_LIKE_DATA = re.compile(rb'\s*(?:\[\s*)?\{\s*"')
+_HAS_A_RECORD_LINE = re.compile(rb'(?m)^\{\s*".*"local.identifier"|^\{\s*"local.identifier"')
 
 
 class Batch(NamedTuple):
-    """Entries for one segment."""
+    """Entries of one file, at most a segment's worth. An empty file gives a batch of nothing."""
 
     file: str
     kind: Kind | None
     entries: list[Entry]
+    envelopes: tuple[Envelope, ...] = ()  # of the documents that end in it
+
+    @property
+    def name(self) -> str:
+        return self.file
+
+    @property
+    def size(self) -> int:
+        return sum(len(entry.text) for entry in self.entries)
+
+    def identity(self) -> str:
+        digest = xxhash.xxh3_128(f"{self.file} {self.kind} {self.envelopes}".encode())
+        for line, text in self.entries:
+            digest.update(b"\n%d %d " % (line, len(text)))
+            digest.update(text)
+        return digest.hexdigest()
+
+
+class _File(NamedTuple):
+    name: str
+    chunks: Iterator[bytes]  # unpacked
+    in_tar: bool
 
 
 @dataclass(frozen=True)
@@ -53,22 +82,46 @@ class Part:
         with packing.damage():
             return digest_of(self.name, checksum(self.path))
 
-    def batches(self, bounds: Bounds, max_line: int) -> Iterator[Batch]:
+    def batches(self, allowance: Allowance, max_line: int) -> Iterator[Batch]:
+        for file in self.files(allowance):
+            try:
+                yield from _batches(file.name, file.chunks, max_line, self.alone and not file.in_tar)
+            except SourceError as error:
+                raise type(error)(f"{file.name}: {error}") if file.in_tar else error from None
+
+    def files(self, allowance: Allowance) -> Iterator[_File]:
+        """Itself, or the members of the tar that it is."""
         if self.member:
-            packing.check_size(self.member.file_size, self.member.compress_size, bounds)
+            packing.check_size(self.member.file_size, self.member.compress_size, allowance.bounds)
             raw, packed_size = packing.zip_chunks(self.path, self.member), self.member.compress_size
         else:
-            raw, packed_size = packing.file_chunks(self.path), self.path.stat().st_size
-        head, chunks = packing.peek(packing.unpacked(raw, packed_size, bounds), 512)
+            with packing.damage():
+                raw, packed_size = packing.file_chunks(self.path), self.path.stat().st_size
+        head, chunks = packing.peek(allowance.metered(_unpacked(self.name, raw, packed_size, allowance.bounds)), 512)
         if not packing.is_tar(head):
-            yield from _batches(self.name, chunks, max_line, self.alone)
+            yield _File(self.name, chunks, in_tar=False)
             return
         for name, size, member in packing.tar_members(chunks):
             if not _NEVER_DATA.search(name := _tidy(name)):
-                try:
-                    yield from _batches(name, packing.unpacked(member, size, bounds), max_line, False)
-                except SourceError as error:
-                    raise SourceError(f"{name}: {error}") from None
+                yield _File(name, _tar_member(name, size, member, allowance), in_tar=True)
+
+
+def refuse_bombs(parts: list[Part], allowance: Allowance, check_cancelled: Callable[[], None]) -> None:
+    """Unpacks each packed part for as long as it is repetitive, and raises LimitError past a limit.
+
+    Reading would come to the same refusal, but only after it has parsed all that the limits allow.
+    """
+    for part in (each for each in parts if each.alone or _NEVER_EMPTY.search(each.name)):
+        start = allowance.used
+        try:
+            for chunk in (chunk for file in part.files(allowance) for chunk in file.chunks):
+                check_cancelled()
+                if allowance.used - start > _SURVEYED and len(chunk) > 512 and not packing.is_repetitive(chunk):
+                    break
+        except LimitError:
+            raise
+        except SourceError:
+            continue  # reading will name the damage
 
 
 def parts_of(path: Path, name: str, bounds: Bounds) -> list[Part]:
@@ -139,24 +192,53 @@ def _kind_in(name: str) -> Kind | None:
 def _is_data(name: str, head: bytes) -> bool:
     if _ABOUT_THE_DUMP.search(name):
         return re.search(rb"local.identifier|skg-if/context", head) is not None
-    return bool(_SURELY_DATA.search(name) or (_kind_in(name) and "/" in name) or _STARTS_LIKE_DATA.match(head))
+    is_named_so = _SURELY_DATA.search(name) or (_kind_in(name) and "/" in name)
+    return bool(is_named_so or _STARTS_LIKE_DATA.match(head) or _HAS_A_RECORD_LINE.search(head))
+
+
+def _unpacked(name: str, raw: Iterator[bytes], packed_size: int, bounds: Bounds) -> Iterator[bytes]:
+    head, raw = packing.peek(raw, 6)
+    if len(head) < 6 and _NEVER_EMPTY.search(name):
+        raise SourceError(f"damaged or cut short: it has {len(head) or 'no'} bytes")
+    yield from packing.unpacked(raw, packed_size, bounds)
+
+
+def _tar_member(name: str, size: int, raw: Iterator[bytes], allowance: Allowance) -> Iterator[bytes]:
+    """Its bytes in the tar are counted already, so only what it unpacks to beyond them is."""
+    counted, unpacked_size = size, 0
+    for chunk in _unpacked(name, raw, size, allowance.bounds):
+        unpacked_size += len(chunk)
+        if unpacked_size > counted:
+            allowance.use(unpacked_size - counted)
+            counted = unpacked_size
+        yield chunk
 
 
 def _batches(name: str, chunks: Iterator[bytes], max_line: int, alone: bool) -> Iterator[Batch]:
     head, chunks = packing.peek(chunks, 4096)
     if packing.is_zip(head) or packing.is_tar(head):
         raise SourceError("it is an archive inside another; unpack the outer one and point `dump` at this")
-    kind, batch, size = _kind_in(name), list[Entry](), 0
     try:
-        if not (alone or _is_data(name, next(as_utf8(iter([head]))))):
-            return
-        for entry in entries(chunks, max_line):
+        if alone or _is_data(name, next(as_utf8(iter([head])))):
+            yield from _split(name, chunks, max_line) if head or alone else [Batch(name, None, [])]
+    except UnicodeError:
+        raise SourceError("it starts as UTF-16 or UTF-32 and does not go on so; save it as UTF-8") from None
+
+
+def _split(name: str, chunks: Iterator[bytes], max_line: int) -> Iterator[Batch]:
+    kind, batch, envelopes, size = _kind_in(name), list[Entry](), list[Envelope](), 0
+    cut = None
+    try:
+        for entry in entries(chunks, max_line, envelopes.append):
             batch.append(entry)
             size += len(entry.text)
             if len(batch) == _BATCH_ENTRIES or size >= _BATCH_BYTES:
-                yield Batch(name, kind, batch)
+                yield Batch(name, kind, batch, tuple(envelopes))
                 batch, size = [], 0
-    except UnicodeError:
-        raise SourceError("it starts as UTF-16 or UTF-32 and does not go on so; save it as UTF-8") from None
-    if batch:
-        yield Batch(name, kind, batch)
+                envelopes.clear()
+    except CutShortError as error:
+        cut = error
+    if batch or envelopes:
+        yield Batch(name, kind, batch, tuple(envelopes))
+    if cut:
+        raise cut

@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -22,6 +23,7 @@ from harvester._read.encoding import stream_of
 _CHUNK = 1 << 18
 _DEFLATE64 = 9
 _FREE_EXPANSION = 32 << 20  # small files can pack very well
+_SAMPLE, _REPETITIVE = 64 << 10, 40
 _CODECS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _UNREADABLE = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR"}
 _DAMAGE = (
@@ -33,6 +35,31 @@ _DAMAGE = (
 class Bounds(NamedTuple):
     decompressed: int
     expansion: int
+
+
+class LimitError(SourceError):
+    """The dump unpacks to more than the limits allow, and is refused whole."""
+
+
+@dataclass
+class Allowance:
+    """What a whole dump may unpack to, and how many bytes of that are used."""
+
+    bounds: Bounds
+    packed_size: int
+    used: int = 0
+
+    def use(self, size: int) -> None:
+        self.used += size
+        check_size(self.used, self.packed_size, self.bounds)
+
+    def metered(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self.use(len(chunk))
+            yield chunk
+
+    def copy(self) -> "Allowance":
+        return replace(self)
 
 
 @contextmanager
@@ -109,9 +136,15 @@ def unpacked(chunks: Iterator[bytes], packed_size: int, bounds: Bounds) -> Itera
 
 def check_size(size: int, packed_size: int, bounds: Bounds) -> None:
     if size > bounds.decompressed:
-        raise SourceError(f"it unpacks to over {bounds.decompressed:,} bytes (limits.decompressed)")
+        raise LimitError(f"it unpacks to over {bounds.decompressed:,} bytes (limits.decompressed)")
     if size > max(_FREE_EXPANSION, bounds.expansion * packed_size):
-        raise SourceError(f"it unpacks to over {bounds.expansion} times its size (limits.expansion)")
+        raise LimitError(f"it unpacks to over {bounds.expansion} times its size (limits.expansion)")
+
+
+def is_repetitive(chunk: bytes) -> bool:
+    """Whether it packs far better than records do."""
+    sample = chunk[-_SAMPLE:]
+    return len(zlib.compress(sample, 1)) * _REPETITIVE < len(sample)
 
 
 def is_compressed(head: bytes) -> bool:

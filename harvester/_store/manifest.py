@@ -9,18 +9,27 @@ from harvester._model.results import HarvestReport, SourceReport
 FORMAT = 1
 #: A file that tells a store, even one whose first harvest was killed, from any other folder.
 STORE_MARK = "STORE.txt"
+_MOST_KIND_NAMES, _OTHER_KINDS = 20, "other"
+
+
+def commonest_kinds(counts: Counter[str]) -> dict[str, int]:
+    """A source may invent any number of kinds. The rarer ones are counted together."""
+    named = Counter(dict(counts.most_common(_MOST_KIND_NAMES)))
+    return dict(named + Counter({_OTHER_KINDS: counts.total() - named.total()}))
 
 
 @dataclass(frozen=True)
 class Segment:
     name: str  # "<key of its input>-<number>"
-    file: str  # the part or listing that it was read from
+    file: str  # the part or listing that it was read from, or the first of `files`
     rows: int  # records, embedded ones included
     size: int  # of their JSON, in bytes
     by_kind: dict[str, int]  # top-level records
     rejected: int
     scopes: list[str]  # the first few bases that its records were read under
     checksums: dict[str, str]  # by file suffix
+    files: list[str] = field(default_factory=list)  # the parts that share it, if there are several
+    other_kinds: dict[str, int] = field(default_factory=dict)  # records that are counted, and not in the graph
 
     @property
     def key(self) -> str:
@@ -38,11 +47,17 @@ class Snapshot:
 
     @property
     def by_kind(self) -> dict[str, int]:
-        return dict(sum((Counter(segment.by_kind) for segment in self.segments), Counter[str]()))
+        """Also the records of kinds that we do not know."""
+        known, others = Counter[str](), Counter[str]()
+        for segment in self.segments:
+            known.update(segment.by_kind)
+            others.update(segment.other_kinds)
+        return dict(known + Counter(commonest_kinds(others)))
 
     @property
     def records(self) -> int:
-        return sum(self.by_kind.values())
+        """Those in the graph."""
+        return sum(sum(segment.by_kind.values()) for segment in self.segments)
 
     @property
     def rejected(self) -> int:

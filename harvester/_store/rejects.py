@@ -9,6 +9,9 @@ import orjson
 from harvester._model.results import Reject
 from harvester._store.manifest import Snapshot
 
+#: All rejects are counted. Once a source has this many, only the first few of each further segment are stored.
+STORED_PER_SOURCE, STORED_PER_SEGMENT = 10_000, 10
+
 
 def rejects_in(folder: Path, source: str, snapshot: Snapshot) -> Iterator[Reject]:
     for segment in (each for each in snapshot.segments if each.rejected):
@@ -18,4 +21,4 @@ def rejects_in(folder: Path, source: str, snapshot: Snapshot) -> Iterator[Reject
             (folder / f"{segment.name}.rejects.jsonl").open("rb") as file,
         ):
             for line in file:
-                yield Reject(source, segment.file, **orjson.loads(line))
+                yield Reject(source, **{"file": segment.file} | orjson.loads(line))

@@ -19,10 +19,13 @@ from harvester._model.kinds import RANK
 from harvester._model.records import FULL, Record
 from harvester._read.keys import keys_of, label_of
 from harvester._read.reader import Rejected
-from harvester._store.manifest import Segment
+from harvester._store.manifest import Segment, commonest_kinds
+from harvester._store.rejects import STORED_PER_SEGMENT
 
 #: Rows in a group of the records file: few enough that fetching one record is quick.
 GROUP_ROWS = 128
+#: A segment with this much takes no further batch.
+_FULL_ROWS, _FULL_BYTES = 10_000, 8 << 20
 
 _Numbers = NDArray[np.uint32]
 
@@ -34,7 +37,12 @@ def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]
 
 
 class SegmentWriter:
-    def __init__(self) -> None:
+    def __init__(self, reject_room: int) -> None:
+        self.reject_room = reject_room  # how many more rejects may be stored
+        self.files: list[str] = []
+        self._stored_rejects: list[bytes] = []
+        self._rejected = 0
+        self._other_kinds: Counter[str] = Counter()
         self._text = bytearray()  # one buffer, as each of orjson's results holds kilobytes to spare
         self._facts: list[int] = []  # kind, form, number of keys and size, for each row
         self._labels: list[str] = []
@@ -43,7 +51,29 @@ class SegmentWriter:
         self._scopes: set[str] = set()
         self._by_kind: Counter[str] = Counter()
 
-    def add(self, record: Record) -> None:
+    @property
+    def rows(self) -> int:
+        return len(self._labels)
+
+    @property
+    def is_full(self) -> bool:
+        return self.rows >= _FULL_ROWS or len(self._text) >= _FULL_BYTES
+
+    def add_file(self, file: str, records: Iterable[Record]) -> None:
+        if self.files[-1:] != [file]:
+            self.files.append(file)
+        for record in records:
+            self._add(record)
+
+    def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str]) -> None:
+        """What gave no record in the file that was added last."""
+        stored = rejected[: max(self.reject_room, STORED_PER_SEGMENT - len(self._stored_rejects), 0)]
+        self._stored_rejects += (orjson.dumps({"file": self.files[-1], **each._asdict()}) + b"\n" for each in stored)
+        self.reject_room -= len(stored)
+        self._rejected += len(rejected)
+        self._other_kinds.update(other_kinds)
+
+    def _add(self, record: Record) -> None:
         if record.form == FULL:
             self._by_kind[record.kind] += 1
             self._scopes.add(record.scope)
@@ -55,11 +85,12 @@ class SegmentWriter:
         keys = keys_of(record)
         self._keys += keys
         self._labels.append(label_of(record.data))
-        row = orjson.dumps((record.form, record.line, record.sent, record.scope, record.hints, record.data))
+        fields = record.form, record.line, record.sent, record.scope, record.hints, record.data
+        row = orjson.dumps((*fields, len(self.files) - 1) if len(self.files) > 1 else fields)
         self._text += row
         self._facts += RANK[record.kind], record.form, len(keys), len(row)
 
-    def write(self, folder: Path, name: str, file: str, rejected: list[Rejected]) -> Segment:
+    def write(self, folder: Path, name: str) -> Segment:
         kinds, forms, counts, sizes = np.array(self._facts, np.uint32).reshape(-1, 4).T
         offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
         rows = pa.Array.from_buffers(pa.large_binary(), len(sizes), [None, *map(pa.py_buffer, (offsets, self._text))])
@@ -67,13 +98,23 @@ class SegmentWriter:
             "records.parquet": _parquet(pa.table({"record": rows}), GROUP_ROWS),
             "keys.parquet": _parquet(self._key_table(kinds, forms, counts, sizes), 1 << 20),
         }
-        if rejected:
-            contents["rejects.jsonl"] = b"".join(orjson.dumps(each._asdict()) + b"\n" for each in rejected)
+        if self._stored_rejects:
+            contents["rejects.jsonl"] = b"".join(self._stored_rejects)
         for suffix, content in contents.items():
             write_file(folder / f"{name}.{suffix}", content)
         checksums = {suffix: xxh3_128_hexdigest(content) for suffix, content in contents.items()}
-        size, scopes = len(self._text), sorted(self._scopes)[:8]
-        return Segment(name, file, len(rows), size, dict(self._by_kind), len(rejected), scopes, checksums)
+        return Segment(
+            name=name,
+            file=self.files[0],
+            rows=len(rows),
+            size=len(self._text),
+            by_kind=dict(self._by_kind),
+            rejected=self._rejected,
+            scopes=sorted(self._scopes)[:8],
+            checksums=checksums,
+            files=self.files if len(self.files) > 1 else [],
+            other_kinds=commonest_kinds(self._other_kinds),
+        )
 
     def _key_table(self, kinds: _Numbers, forms: _Numbers, counts: _Numbers, sizes: _Numbers) -> pa.Table:
         """One row for each key. The row of a record's URL, its first, also has its label and size."""
@@ -120,10 +161,11 @@ def open_records(folder: Path, segment: Segment, metadata: pq.FileMetaData | Non
 
 
 def record_from(row: bytes, segment: Segment, source: str, priority: int) -> Record:
-    form, line, sent, scope, hints, data = orjson.loads(row)
+    form, line, sent, scope, hints, data, *file_number = orjson.loads(row)
+    file = segment.files[file_number[0]] if file_number else segment.file
     keys = [(role, name) for role, name in hints] if hints else hints
     url, kind = data["local_identifier"], data["entity_type"]
-    return Record(url, kind, data, form, sent, scope, keys, line, segment.file, source, priority)
+    return Record(url, kind, data, form, sent, scope, keys, line, file, source, priority)
 
 
 @contextmanager

@@ -1,0 +1,103 @@
+"""The task that reads a group of parts into segments, and its receipt."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import orjson
+
+from harvester._errors import SourceError
+from harvester._files import read_json, write_file
+from harvester._harvest.grouping import Group
+from harvester._read.settings import ReadSettings
+from harvester._sources.dump import Batch, Part
+from harvester._sources.packing import Allowance, LimitError
+from harvester._sources.saved_pages import SavedPage, saved_page
+from harvester._store.manifest import Segment
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    key: str  # names the input and the settings, and so the segments
+    group: Group
+    settings: ReadSettings
+    allowance: Allowance  # of the whole dump, as far as it is known to be used
+    reject_room: int  # how many more of the source's rejects may be stored
+    folder: Path
+
+
+@dataclass
+class ReadResult:
+    segments: list[Segment] = field(default_factory=list)
+    unpacked: int = 0  # bytes
+    pages: list[SavedPage] = field(default_factory=list)
+    empty_files: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    refusal: str | None = None  # a limit that the whole dump is past
+    needed_contexts: list[str] = field(default_factory=list)  # with which to run the job again
+
+
+def read_receipt(folder: Path, key: str) -> ReadResult | None:
+    """A receipt is the result of a job that had no problem, and is written only when all its segments are."""
+    try:
+        kept = read_json(folder / f"{key}.json")
+        segments, pages = [Segment(**each) for each in kept["segments"]], [SavedPage(**each) for each in kept["pages"]]
+        return ReadResult(segments, kept["unpacked"], pages, kept["empty_files"])
+    except (TypeError, KeyError):  # no receipt, or a damaged one
+        return None
+
+
+def read_job(job: ReadJob) -> ReadResult:
+    # Arrow is imported here, so that the coordinator need not.
+    from harvester._read.bulk import BulkReader
+    from harvester._store.segments import SegmentWriter
+
+    result, writer, reasons = ReadResult(), SegmentWriter(job.reject_room), dict[str, str]()
+
+    def write() -> None:
+        # Another harvest may read more of the same input, and a name must always mean the same records.
+        name = f"{job.key}-{len(result.segments)}" + (f"-partial{writer.rows}" if reasons or result.problems else "")
+        result.segments.append(writer.write(job.folder, name))
+
+    for batch in _batches(job, result):
+        if not batch.entries:
+            continue
+        if writer.is_full:
+            write()
+            writer = SegmentWriter(writer.reject_room)
+        reader = BulkReader(job.settings, batch.kind)
+        writer.add_file(batch.file, reader.entries(batch.entries))
+        if reader.needed:
+            return ReadResult(needed_contexts=sorted(reader.needed))
+        writer.add_unread(reader.rejected, reader.other_kinds)
+        reasons = dict.fromkeys(reader.deferred, batch.file) | reasons
+    if writer.files and not result.refusal:
+        write()
+    result.problems += [f"{file}: {reason}" for reason, file in reasons.items()]
+    if not result.problems and not result.refusal:
+        write_file(job.folder / f"{job.key}.json", orjson.dumps(result), durable=False)
+    return result
+
+
+def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
+    """Notes in `result` all but their records. A part that cannot be read does not spoil the others."""
+    allowance = job.allowance.copy()
+    for content in job.group:
+        try:
+            for batch in content.batches(allowance, job.settings.max_line) if isinstance(content, Part) else [content]:
+                result.pages += _pages(batch)
+                if not batch.entries and not batch.envelopes:
+                    result.empty_files.append(batch.file)
+                yield batch
+        except LimitError as error:
+            result.refusal = str(error)
+            return
+        except SourceError as error:
+            result.problems.append(f"{content.name}: {error}")
+    result.unpacked = allowance.used - job.allowance.used
+
+
+def _pages(batch: Batch) -> list[SavedPage]:
+    streamed = [saved_page(batch.file, each.text, each.items) for each in batch.envelopes]
+    whole = [saved_page(batch.file, each.text) for each in batch.entries]
+    return [page for page in (*streamed, *whole) if page]

@@ -53,5 +53,27 @@ def test_an_unusable_list_names_its_cause(content, cause):
         ids(content)
 
 
+@pytest.mark.parametrize("code_page", ["cp1250", "cp852", "mac-latin2"])
+def test_a_legacy_code_page_does_not_matter_outside_the_ids(code_page):
+    content = "Název;Číslo\r\nPůda;10.5555/a\r\nJíl;10.5555/b\r\n".encode(code_page)
+    assert ids(content) == ids(content, "Číslo") == ["10.5555/a", "10.5555/b"]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        "Title,DOI\nSoil\tand clay,10.5555/a\nLoam,10.5555/b\n",
+        "DOI;Title\n10.5555/a;Soil\tand clay\n10.5555/b;Loam\tand silt\n",
+        'Title,DOI\n"Soil\tand clay",10.5555/a\nLoam,10.5555/b\n',
+        "Soil\tand clay,10.5555/a\nLoam\tand silt,10.5555/b\n",
+        "Title\tDOI\tYear\nSoil\tand clay\t10.5555/a\t2020\nLoam\t10.5555/b\t2021\n",
+        "Title\tDOI\nSoil\tand clay\t10.5555/a\nLoam, silt\tand\tsand\t10.5555/b\n",
+        "Title,DOI\nSoil, clay,10.5555/a\nLoam,10.5555/b\n",
+    ],
+)
+def test_a_delimiter_inside_a_title(saved):
+    assert ids(saved) == ["10.5555/a", "10.5555/b"]
+
+
 def test_numbers_that_pandas_wrote_as_floats():
     assert read_id_list(b"PMID\n26978241.0\n", "ids.csv") == [(2, "pmid:26978241")]

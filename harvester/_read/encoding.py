@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
+UNKNOWN_CHARACTER = "\ufffd"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,6 +47,11 @@ def decode_text(content: bytes) -> str:
     except UnicodeDecodeError as error:
         line = utf8.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} is not UTF-8 (byte 0x{utf8[error.start]:02x}); save the file as UTF-8") from None
+
+
+def decode_around_guesses(content: bytes) -> str:
+    """A whole small file, with `UNKNOWN_CHARACTER` for what a legacy code page has beyond ASCII."""
+    return b"".join(as_utf8(iter([content]))).decode(errors="replace")
 
 
 class ChunkStream(io.RawIOBase):

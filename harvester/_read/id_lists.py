@@ -7,7 +7,7 @@ import re
 from harvester._errors import IdentifierError, UsageError
 from harvester._identifiers.query import parse_query
 from harvester._identifiers.schemes import CANONICAL
-from harvester._read.encoding import decode_text
+from harvester._read.encoding import UNKNOWN_CHARACTER, decode_around_guesses
 
 Row = tuple[int, list[str]]
 
@@ -17,16 +17,29 @@ def read_id_list(content: bytes, name: str, column: str | None = None) -> list[t
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise UsageError(f"{name} is a workbook or an archive; save its column of identifiers as CSV")
     try:
-        rows = _rows(decode_text(content))
+        rows = _rows(decode_around_guesses(content))
     except (ValueError, csv.Error) as error:
         raise UsageError(f"{name}: {error}") from None
     header, rows = _split_header(rows)
     index = _column(header, rows, name, column)
     scheme = header[index].lower() if index < len(header) and header[index].lower() in CANONICAL else None
-    cells = [(line, row[index]) for line, row in rows if index < len(row) and row[index]]
+    cells = [(line, cell) for line, row in rows if (cell := _typed_id(row, index, len(header), scheme))]
     if not cells:
         raise UsageError(f"{name} holds no identifier")
-    return [(line, f"{scheme}:{_whole(cell)}" if scheme and not _is_id(cell) else cell) for line, cell in cells]
+    if unknown := next((line for line, cell in cells if UNKNOWN_CHARACTER in cell), None):
+        raise UsageError(f"{name}: line {unknown} is not UTF-8, in the identifier itself; save the file as UTF-8")
+    return cells
+
+
+def _typed_id(row: list[str], index: int, width: int, scheme: str | None) -> str:
+    """A delimiter inside an unquoted title makes its row wider than the header, and pushes the ID to the right."""
+    surplus = max(0, len(row) - width) if width else 0
+    cells = [_with_scheme(cell, scheme) for cell in row[index : index + surplus + 1]] or [""]
+    return next(filter(_is_id, cells), cells[0]) if surplus else cells[0]
+
+
+def _with_scheme(cell: str, scheme: str | None) -> str:
+    return f"{scheme}:{_whole(cell)}" if cell and scheme and not _is_id(cell) else cell
 
 
 def _whole(cell: str) -> str:
@@ -52,16 +65,24 @@ def _cell(cell: str) -> str:
 
 
 def _delimiter(lines: list[str]) -> str:
+    """Of the marks that could be it, the one that lays an ID bare in most rows, and then that which splits most."""
+    tables = {
+        mark: [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in lines[:200]]
+        for mark in "\t,;"
+    }
+
+    def fit(mark: str) -> tuple[int, int]:
+        rows = tables[mark]
+        return sum(any(_is_id(_cell(cell)) for cell in row) for row in rows), sum(len(row) > 1 for row in rows)
+
+    return max((mark for mark, rows in tables.items() if mark == "\t" or _is_table(rows)), key=fit)
+
+
+def _is_table(rows: list[list[str]]) -> bool:
     """DOIs can hold commas and semicolons, so these split only where more than a DOI speaks for it."""
-    for mark in "\t,;":
-        rows = [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in lines[:200]]
-        split = [row for row in rows if len(row) > 1]
-        if mark == "\t" and split:
-            return mark
-        headed = any(not _is_id(row[0]) or _is_id(row[1]) or " " in row[1].strip() for row in split)
-        if split and len(split) >= len(rows) - 2 and (headed or all(not row[-1] for row in split)):
-            return mark
-    return "\t"
+    split = [row for row in rows if len(row) > 1]
+    headed = any(not _is_id(row[0]) or _is_id(row[1]) or " " in row[1].strip() for row in split)
+    return bool(split) and len(split) >= len(rows) - 2 and (headed or all(not row[-1] for row in split))
 
 
 def _is_id(cell: str) -> bool:
@@ -88,11 +109,15 @@ def _column(header: list[str], rows: list[Row], name: str, wanted: str | None) -
     if wanted:
         if wanted.lower() in names:
             return names.index(wanted.lower())
+        if (masked := re.sub(r"[^\x00-\x7f]", UNKNOWN_CHARACTER, wanted.lower())) in names:
+            return names.index(masked)
         if wanted.isdecimal() and int(wanted) > 0:
             return int(wanted) - 1
         raise UsageError(f"{name} has no column {wanted!r}; its header is {header}")
     filled = {index for _, row in rows for index, cell in enumerate(row) if cell}
-    with_ids = {index for _, row in rows[:200] for index, cell in enumerate(row) if _is_id(cell)}
+    aligned = [row for _, row in rows[:200] if not any(row[len(header) :])]
+    sample = aligned if aligned or any(cell in CANONICAL for cell in names) else [row for _, row in rows[:200]]
+    with_ids = {index for row in sample for index, cell in enumerate(row) if _is_id(cell)}
     candidates = sorted(with_ids | {index for index, cell in enumerate(names) if cell in CANONICAL} or filled)
     if len(candidates) > 1:
         choices = ", ".join(header[index] if index < len(header) else str(index + 1) for index in candidates)

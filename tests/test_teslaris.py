@@ -190,6 +190,39 @@ def test_the_types_that_providers_use(site, declared, expected):
     assert [name for name, count in written.items() if count] == ([expected] if expected else [])
 
 
+@pytest.mark.parametrize(
+    ("declared", "venue", "count"),
+    [
+        (None, "journal", 1),
+        (fabio("Article"), "journal", 1),
+        (fabio("BookChapter"), "journal", 0),
+        (None, "repository", 0),
+    ],
+)
+def test_an_untyped_product_in_a_journal_is_a_journal_publication(site, declared, venue, count):
+    out = exported(site, [paper("p", declared, "v"), record("venue", "v", type=venue)])
+    assert [each["journal"] for each in out["JournalPublication"]] == [url("a", "v")] * count
+    assert sum(out["confidence_below_1"].values()) == count
+
+
+def test_dates_lose_their_time(site):
+    dates = {
+        "2023-04-05T00:00:00": "2023-04-05",
+        "2023-04-05 10:00Z": "2023-04-05",
+        "2023-04": "2023-04",
+        "spring": None,
+    }
+    manifestations = [{"type": fabio("JournalArticle"), "dates": {"publication": sent}} for sent in dates]
+    out = exported(site, [product(str(n), manifestations=[each]) for n, each in enumerate(manifestations)])
+    assert [each.get("documentDate") for each in out["JournalPublication"]] == list(dates.values())
+
+
+@pytest.mark.parametrize("name", ["Proceedings of Soil Days", "Soil Days 2023: proceedings"])
+def test_proceedings_are_called_so_once(site, name):
+    out = exported(site, [paper("p", fabio("ConferencePaper")), record("venue", "icss", name=name, type="conference")])
+    assert out["Proceedings"][0]["title"] == [text(name, "EN")]
+
+
 def test_our_two_additions_are_counted_as_doubtful(site):
     out = exported(site, [person("1", name="Ana Ray"), record("venue", "v", f"issn:{issn(1)}"), record("venue", "w")])
     assert (out["Person"][0]["lastname"], len(out["Journal"]), len(out["confidence_below_1"])) == ("Ana Ray", 1, 2)

@@ -1,5 +1,6 @@
 """One entity in TeslaRIS's classes and fields, as the crosswalk says. All that is left behind is counted."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from harvester._export import crosswalk
 from harvester._export.crosswalk import Mapping
 from harvester._link.labels import script_of
-from harvester._model.genres import genre_of
+from harvester._model.genres import genre_of, may_be_article
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
 from harvester._read.keys import pids_of
@@ -15,6 +16,7 @@ from harvester._read.legacy import listed
 
 #: Ours, or said by the class.
 _NOT_CONTENT = ("entity_type", "same_as", "harvested_from", "genre", "product_type", "type", "manifestation.type")
+_DATE = re.compile(r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?(?=$|[T Z+])")
 
 
 class Converter:
@@ -27,7 +29,7 @@ class Converter:
         self.proceedings: dict[str, Json] = {}
 
     def entity(self, entity: Json) -> Json | None:
-        view = _view(entity)
+        view = _view(entity, self._genre)
         if mapping := self._class(view, crosswalk.classes(None)):
             self._note_doubt(mapping, f"{entity['entity_type']} without a type as {mapping.target}")
             return self._object(view, mapping.target)
@@ -36,6 +38,17 @@ class Converter:
         genre = " that is no journal article or conference paper" if sort == "literature" else ""
         self._notes[f"not held: {entity['entity_type']}{described[:50]}{genre}"] += 1
         return None
+
+    def _genre(self, manifestation: Json) -> str | None:
+        venue = manifestation.get("biblio", {}).get("in")
+        if venue and may_be_article(manifestation) and self._venue_class(venue) == "Journal":
+            return "in a journal"
+        return genre_of(manifestation)
+
+    def _venue_class(self, url: str) -> str | None:
+        venue = self._look_up(url)
+        mapping = self._class(_view(venue), crosswalk.classes(None)) if venue else None
+        return mapping.target if mapping else None
 
     def _class(self, node: Json, candidates: list[Mapping]) -> Mapping | None:
         return next((each for each in candidates if not self._unmet(node, each)), None)
@@ -89,6 +102,9 @@ class Converter:
             case "names":
                 kept = [called for each in values if (called := (self._look_up(each) or {}).get("name"))]
                 converted = _multilingual({"none": "; ".join(kept)}) if kept else None
+            case "date":  # TeslaRIS parses a year, a month or a day, and no time
+                kept = [found[0] for each in values if (found := _DATE.match(each.strip()))][:1]
+                converted = kept[0] if kept else None
             case "journal" | "proceedings":
                 converted = self._venue(value, "Journal" if mapping.conversion == "journal" else "Conference")
                 kept = listed(converted)
@@ -106,19 +122,27 @@ class Converter:
         return None
 
     def _venue(self, url: str, wanted: str) -> str | None:
-        venue = self._look_up(url)
-        mapping = self._class(_view(venue), crosswalk.classes(None)) if venue else None
-        if venue is None or mapping is None or mapping.target != wanted:
+        if self._venue_class(url) != wanted:
             return None
         if wanted == "Journal":
             return url
         own = f"{url}{'-' if '#' in url else '#'}proceedings"
-        title = _multilingual({"en": f"Proceedings of {venue.get('name') or venue.get('acronym') or url}"})
+        venue = self._look_up(url) or {}
+        title = _multilingual({"en": _proceedings_title(venue.get("name") or venue.get("acronym") or url)})
         self.proceedings[own] = {"class": "Proceedings", "localIdentifier": own, "title": title, "event": url}
         return own
 
 
-def _view(entity: Json) -> Json:
+def _proceedings_title(conference: str) -> str:
+    """Sources often call a conference by the title of its proceedings."""
+    return (
+        conference
+        if re.search(r"\bproceedings\b|^proc\.", conference, re.IGNORECASE)
+        else f"Proceedings of {conference}"
+    )
+
+
+def _view(entity: Json, genre: Callable[[Json], str | None] = genre_of) -> Json:
     """The entity as the crosswalk's paths see it: identifiers by scheme, and one manifestation with its genre."""
     view = without_extensions(entity)
     view |= {f"extension {name}": True for name in entity if name not in view} | {"identifiers": {}}
@@ -129,16 +153,22 @@ def _view(entity: Json) -> Json:
     if entity["entity_type"] == "venue" and "isbn" not in schemes and schemes & {"issn", "eissn", "lissn"}:
         view["genre"] = "serial"
     if entity["entity_type"] == "product" and (manifestations := view.pop("manifestations", None)):
-        best = max(manifestations, key=_fitness)
-        view["genre"] = genre_of(best)
+        best = max(manifestations, key=lambda each: _fitness(each, genre(each)))
+        view["genre"] = genre(best)
         view |= {"further manifestations": True} if len(manifestations) > 1 else {}
         view["manifestation"] = {name: value for name, value in best.items() if name != "identifiers"}
     return view
 
 
-def _fitness(manifestation: Json) -> tuple[bool, bool, bool, int]:
+def _fitness(manifestation: Json, genre: str | None) -> tuple[bool, bool, bool, bool, int]:
     biblio, is_dated = manifestation.get("biblio", {}), "publication" in manifestation.get("dates", {})
-    return genre_of(manifestation) in ("journal article", "conference paper"), "in" in biblio, is_dated, len(biblio)
+    return (
+        genre in ("journal article", "conference paper"),
+        genre == "in a journal",
+        "in" in biblio,
+        is_dated,
+        len(biblio),
+    )
 
 
 def _at(node: Any, path: str) -> Any:

@@ -1,6 +1,7 @@
 """Genres of manifestation, as FaBiO, COAR and Crossref name them."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from harvester._model.records import Json
@@ -11,17 +12,26 @@ _GENRES = {
     "conference paper": ("conferencepaper", "proceedingspaper", "proceedingsarticle", "c5794"),
 }
 _BY_WORD = {word: genre for genre, words in _GENRES.items() for word in words}
+_VAGUE_WORDS = ("article", "scholarlyarticle", "expression")
 
 
 def genre_of(manifestation: Json) -> str | None:
     """By the type's class, or by its labels where it has no class."""
+    return next(filter(None, map(_BY_WORD.get, _type_words(manifestation))), None)
+
+
+def may_be_article(manifestation: Json) -> bool:
+    """Whether it has no type, or one that says no more than "article"."""
+    return all(word in _VAGUE_WORDS for word in _type_words(manifestation))
+
+
+def _type_words(manifestation: Json) -> Iterator[str]:
     declared = manifestation.get("type", {})
     labels = (each if isinstance(each, str) else each[0] for each in declared.get("labels", {}).values())
-    names = [declared["class"]] if "class" in declared else labels
-    return next(filter(None, map(_genre_named, names)), None)
+    return map(_last_word, [declared["class"]] if "class" in declared else labels)
 
 
 @lru_cache(1024)
-def _genre_named(name: str) -> str | None:
+def _last_word(name: str) -> str:
     last = re.split("[/#:]", name.rstrip("/"))[-1]
-    return _BY_WORD.get("".join(filter(str.isalnum, last.lower())))
+    return "".join(filter(str.isalnum, last.lower()))

@@ -22,6 +22,10 @@ class Curation:
         """The `same` lines that name this record."""
         return {line for name in _names(claim) for line, _ in self._same.get(name, ())}
 
+    def joined_with(self, name: str) -> list[str]:
+        """The names on every `same` line that has this one."""
+        return [other for line, _ in self._same.get(name, ()) for other in self.same[line]]
+
     def marks(self, claim: Claim) -> frozenset[tuple[int, int]]:
         """The `different` lines that name this record, each with the place in the line."""
         return frozenset(mark for name in _names(claim) for mark in self._different.get(name, ()))

@@ -1,6 +1,7 @@
 """Finding and reading a registry, with errors that give the file and the line."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ def write_template(path: Path) -> None:
 
 def load_registry(path: Path) -> Registry:
     try:
-        root = yaml.compose(decode_text(path.read_bytes()), yaml.SafeLoader)
+        root = _compose(decode_text(path.read_bytes()))
     except FileNotFoundError:
         raise RegistryError(f"{path}: no such registry; `harvester init` writes one") from None
     except OSError as error:
@@ -58,6 +59,25 @@ def load_registry(path: Path) -> Registry:
         raise RegistryError("\n".join(problems[:20])) from None
     _check_curation(registry, document)
     return registry
+
+
+def _compose(text: str) -> yaml.Node | None:
+    """libyaml parses a long curation several times faster, but PyYAML's own parser words its errors better."""
+    if yaml.__with_libyaml__:
+        with suppress(yaml.YAMLError):
+            return _EventComposer(text).get_single_node()
+    node: yaml.Node | None = yaml.compose(text, yaml.SafeLoader)
+    return node
+
+
+class _EventComposer(yaml.composer.Composer, yaml.resolver.Resolver):
+    """Composes libyaml's events in Python: on deep nesting the C composer would overflow the stack."""
+
+    def __init__(self, text: str) -> None:
+        yaml.composer.Composer.__init__(self)
+        yaml.resolver.Resolver.__init__(self)
+        parser = yaml.CSafeLoader(text)
+        self.check_event, self.peek_event, self.get_event = parser.check_event, parser.peek_event, parser.get_event
 
 
 def _hint(error: yaml.MarkedYAMLError) -> str:

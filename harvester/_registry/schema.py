@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
@@ -154,7 +155,7 @@ class Registry(Settings):
             raise ValueError("list at least one source")
         return sources
 
-    @property
+    @cached_property
     def curation(self) -> Curation:
         return Curation(tuple(map(tuple, self.same)), tuple(map(tuple, self.different)))
 

@@ -20,7 +20,7 @@ from harvester._sources.finding import carries
 if TYPE_CHECKING:
     from harvester._store.graph import Graph
 
-#: At most this many entities come from the harvested graph for one ID: as matches, as context, as referred to.
+#: At most this many entities come from the harvested graph as the matches of one ID, or to link them with.
 MAX_FROM_GRAPH = 1000
 
 
@@ -33,7 +33,8 @@ def resolution_of(
     else:
         wanted = query.names
     live = [replace(record, source=name) for name, reply in replies.items() for record in reply.finding.records]
-    numbers = _context(graph, graph.matching(wanted, MAX_FROM_GRAPH), live, registry) if graph else []
+    in_graph = graph.matching(wanted, MAX_FROM_GRAPH + 1) if graph else []
+    numbers = _context(graph, in_graph[:MAX_FROM_GRAPH], live, registry) if graph else []
     fresh = {(record.source, record.url, record.kind) for record in live if record.form == FULL}
     harvested = [
         record
@@ -51,8 +52,15 @@ def resolution_of(
     holders = {record.source for cluster in matched.values() for record in cluster.records}
     matches = fuse(list(matched.values()), merged)
     answers = {name: _answer(name, replies.get(name), name in holders, graph, registry) for name in names}
+    if len(in_graph) > MAX_FROM_GRAPH:
+        answers |= {name: _cut_short(answers[name]) for name in holders}
     referenced = referenced_by(matches, merged, graph)
     return Resolution(str(query), cast(list[Entity], matches), cast(list[Entity], referenced), answers)
+
+
+def _cut_short(answer: SourceAnswer) -> SourceAnswer:
+    note = f"only the first {MAX_FROM_GRAPH:,} harvested entities with this ID are given"
+    return replace(answer, incomplete=True, detail="; ".join(filter(None, (answer.detail, note))))
 
 
 def _bases(name: str, registry: Registry, graph: "Graph | None") -> set[str]:
@@ -62,12 +70,11 @@ def _bases(name: str, registry: Registry, graph: "Graph | None") -> set[str]:
 
 def _context(graph: "Graph", matches: list[int], live: list[Record], registry: Registry) -> list[int]:
     """The matches, and the harvested entities that any of these records could link with."""
-    curated = {name: line for line in registry.same for name in line}
     found, asked = dict.fromkeys(matches), set[str]()
     records: Iterable[Record] = [*live, *(r for cluster in graph.clusters(matches) for r in cluster.records)]
     while len(found) < MAX_FROM_GRAPH:
         names = {name for record in records for role, name in keys_of(record) if role <= Role.LESSER}
-        names = {*names, *(other for name in names for other in curated.get(name, ()))} - asked
+        names = {*names, *(other for name in names for other in registry.curation.joined_with(name))} - asked
         asked |= names
         new = [entity for entity in graph.matching(sorted(names)) if entity not in found]
         if not new:
@@ -93,16 +100,15 @@ def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", 
 
 
 def referenced_by(matches: list[Json], merged: MemoryGraph, graph: "Graph | None") -> list[Json]:
-    """What the matches refer to, and so on, but not what a related product refers to."""
+    """All that the matches refer to, and so on. It ends within a few steps, as related products are not followed."""
     own: dict[str, Cluster] = {cluster.url: cluster for cluster in merged.clusters}
     seen = {entity["local_identifier"] for entity in matches}
     found: list[Json] = []
-    wave, allowance = matches, MAX_FROM_GRAPH
+    wave = matches
     while wave:
         urls = [url for url in dict.fromkeys(url for e in wave for _, url in references_in(e)) if url not in seen]
         seen.update(urls)
-        numbers = [n for url in urls if graph and url not in own for n in graph.matching([url])[:1]][:allowance]
-        allowance -= len(numbers)
+        numbers = [n for url in urls if graph and url not in own for n in graph.matching([url])[:1]]
         fused = fuse([own[url] for url in urls if url in own] + (graph.clusters(numbers) if graph else []), merged)
         found += fused
         wave = [entity for entity in fused if entity["entity_type"] != "product"]

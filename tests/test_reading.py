@@ -160,7 +160,7 @@ def test_what_orjson_refuses_or_rounds_is_read(site):
         (b'{"local_identifier": "\xff"}', "not UTF-8"),
         (b'{"local_identifier": "x", ', "not JSON"),
         (b'{"entity_type": "product"}', "no `local_identifier`"),
-        (b'{"local_identifier": "x", "entity_type": "ship"}', "no kind of SKG-IF entity"),
+        (b'{"local_identifier": "x", "entity_type": 7}', "no kind of SKG-IF entity"),
         (
             b'{"local_identifier": "x", "entity_type": "product", "manifestations": 7}',
             "`manifestations` holds a number",

@@ -55,7 +55,7 @@ class BulkReader(Reader):
                     node, normaliser = self._sole_item(node)
             except (ValueError, RecordError, ContextNeededError):
                 continue
-            if (kind := plain_kind(node)) and not normaliser.context.renames:
+            if (kind := plain_kind(node)) and not (normaliser.context.renames or normaliser.context.outage):
                 alike[normaliser, kind][at] = node
             elif at == _GIVE_UP_AT and not alike:
                 break

@@ -1,15 +1,16 @@
 """What a document's `@context` means for reading it."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from harvester._errors import RecordError
 from harvester._identifiers.local import as_base, is_url, local_url
 from harvester._model.ontology import CLASSES, OWN_TERMS, PREFIXES, TERMS, iri
 from harvester._model.records import Json
-from harvester._model.vocabulary import ENTITIES, IDENTIFIER, all_fields
-from harvester._read.settings import ReadSettings
+from harvester._model.vocabulary import ENTITIES, IDENTIFIER, Shape, all_fields
+from harvester._read.extensions import KNOWN_ACRONYMS, acronym_of, acronyms_among, published_acronym
+from harvester._read.settings import Outage, ReadSettings
 
 _OFFICIAL = re.compile(
     r"https?://(?:w3id\.org/skg-if/context|skg-if\.github\.io/context/ver)/(?:[\w.]+/)?skg-if(?:-api)?\.json(?:ld)?"
@@ -29,6 +30,9 @@ _MEANINGS = {
     ("none", "@none"),
 }
 _TARGETS = {target for _, target in _MEANINGS} - {OWN_TERMS["harvested_from"], "@nest"} | {"@graph"}
+_CORE_TERMS = {term for term, _ in _MEANINGS}
+_LANGUAGE_MAPS = {each.name for each in FIELDS if each.shape in (Shape.TEXTS, Shape.LABELS)}
+_PREFIXED = re.compile(r"(?!urn:)([A-Za-z][\w.-]*):(?!//)")
 
 
 class ContextNeededError(Exception):
@@ -41,7 +45,30 @@ class Context:
     terms: Json = field(default_factory=dict)  # the document's own definitions
     prefixes: dict[str, str] = field(default_factory=dict)
     renames: bool = False  # whether it calls something of SKG-IF's by another name
+    renamed: frozenset[str] = frozenset()  # those other names
     unavailable: str = ""  # why a remote context could not be used
+    outage: str = ""  # why a remote context cannot be had for now
+    extensions: set[str] = field(default_factory=lambda: set(KNOWN_ACRONYMS))  # their acronyms
+
+    def is_extension(self, term: str) -> bool:
+        return term not in _CORE_TERMS and acronym_of(term) in self.extensions
+
+    def has_undefined_terms(self, value: Any) -> bool:
+        """Whether a context that is missing could give a key, or an id's prefix, a meaning that we would act on."""
+        if isinstance(value, list):
+            return any(map(self.has_undefined_terms, value))
+        if not isinstance(value, dict):
+            return False
+        return any(self._is_undefined(key, item) for key, item in value.items() if item is not None)
+
+    def _is_undefined(self, key: str, value: Any) -> bool:
+        term = key.replace(" ", "_")
+        if term in _LANGUAGE_MAPS or term == "@context" or self.is_extension(term):
+            return False
+        if term in ("local_identifier", "@id") and isinstance(value, str) and (prefixed := _PREFIXED.match(value)):
+            return prefixed[1] not in self.prefixes
+        is_defined = term in _CORE_TERMS or key in self.terms or key.startswith("@") or "://" in key
+        return not is_defined or self.has_undefined_terms(value)
 
     def url(self, identifier: str) -> str:
         return local_url(iri(identifier, self.prefixes) if self.prefixes else identifier, self.base)
@@ -59,13 +86,18 @@ class Context:
 
 
 def context_of(declared: Any, settings: ReadSettings, outer: Context | None = None) -> Context:
-    context = Context(outer.base, dict(outer.terms)) if outer else Context(as_base(settings.base))
+    context = Context(as_base(settings.base))
+    if outer:
+        context = replace(outer, terms=dict(outer.terms), extensions=set(outer.extensions))
     _include(context, declared, settings, [])
     targets = {term: _target(definition) for term, definition in context.terms.items()}
     context.prefixes = {term: target for term, target in targets.items() if is_url(target) and target[-1] in "/#:=_"}
     prefixes = PREFIXES | context.prefixes
     meanings = {(term, iri(target, prefixes)) for term, target in targets.items()} - _MEANINGS
-    context.renames = "@vocab" in targets or any(target in _TARGETS for _, target in meanings)
+    borrowing = {term for term, target in meanings if target in _TARGETS}
+    context.extensions |= acronyms_among(targets.keys() - borrowing - _CORE_TERMS, borrowing)
+    context.renamed = frozenset(term for term in borrowing if not context.is_extension(term))
+    context.renames = "@vocab" in targets or bool(context.renamed)
     return context
 
 
@@ -82,6 +114,8 @@ def _include(context: Context, declared: Any, settings: ReadSettings, fetched: l
             context.terms |= {term: item[term] for term in item if term not in ("", "@base", "@import")}
             if isinstance(base := item.get("@base"), str) and base.strip():
                 context.base = as_base(local_url(base, context.base))
+        elif isinstance(item, str) and (acronym := published_acronym(item)):
+            context.extensions.add(acronym)
         elif isinstance(item, str) and not _OFFICIAL.fullmatch(item) and item not in fetched:
             if len(fetched) == _MAX_REMOTE:
                 raise RecordError(f"it names more than {_MAX_REMOTE} remote contexts")
@@ -90,5 +124,7 @@ def _include(context: Context, declared: Any, settings: ReadSettings, fetched: l
             fetched.append(item)
             if isinstance(remote := settings.contexts[item], str):
                 context.unavailable = remote
+            elif isinstance(remote, Outage):
+                context.outage = remote.reason
             else:
                 _include(context, remote, settings, fetched)

@@ -21,6 +21,7 @@ _WORDS = {name: {iri(target): word for word, target in words.items()} for name, 
 _KINDS = {iri(target): kind for kind, target in CLASSES.items()}
 _TYPE_FIELDS: dict[Kind, str] = {"product": "product_type", "organisation": "types", "venue": "type"}
 _REVIEW_STATUSES = ("peer reviewed", "under review")
+_CONTEXT_KEYWORDS = ("@vocab", "@language", "@direction", "@version", "@propagate", "@type")
 _MAX_INLINED = 1_000_000
 
 
@@ -46,6 +47,14 @@ def _refuse_to_fetch(url: str, options: Any = None) -> None:
     raise RecordError(f"the scoped context {url} is not fetched")
 
 
+def _is_comment(term: str, definition: Any) -> bool:
+    """JSON has no comments, so authors of contexts write them as terms, which pyld refuses."""
+    if term.startswith("@"):
+        return term not in _CONTEXT_KEYWORDS
+    is_prose = isinstance(definition, list) or (isinstance(definition, str) and len(definition.split()) != 1)
+    return is_prose or term.startswith(("//", "#", "_comment"))
+
+
 def _last_word(url: str) -> str:
     return url.removeprefix(_UNMAPPED) if url.startswith(_UNMAPPED) else re.split("[/#]", url)[-1]
 
@@ -54,26 +63,34 @@ class _Lifter:
     def __init__(self, context: Context, blanks: dict[str, Json]) -> None:
         self._context, self._blanks, self._inlined = context, blanks, 0
         prefixes = PREFIXES | context.prefixes
-        defined = {term: d.get("@id") if isinstance(d, dict) else d for term, d in context.terms.items()}
+        self._terms = {
+            term: definition
+            for term, definition in context.terms.items()
+            if not (_is_comment(term, definition) or context.is_extension(term))
+        }
+        defined = {term: d.get("@id") if isinstance(d, dict) else d for term, d in self._terms.items()}
         self._extensions = {iri(target, prefixes): term for term, target in defined.items() if isinstance(target, str)}
 
     def expand(self, node: Json) -> list[Json]:
-        terms = {term: d for term, d in self._context.terms.items() if term != "@protected"}
-        document = self._spaceless(node) | {"@context": [_standard_terms(), terms]}
+        document = self._prepared(node) | {"@context": [_standard_terms(), self._terms]}
         try:
             return list(jsonld.expand(document, {"base": None, "documentLoader": _refuse_to_fetch}))
         except Exception as error:  # on malformed input pyld raises more than JsonLdError
             cause = getattr(error, "code", None) or (error.args[0] if error.args else type(error).__name__)
             raise RecordError(f"not valid JSON-LD: {cause}") from None
 
-    def _spaceless(self, value: Any) -> Any:
-        """pyld drops an undefined key that has a space, as those of context 0.1.0 do."""
+    def _prepared(self, value: Any) -> Any:
         if isinstance(value, list):
-            return [self._spaceless(item) for item in value]
+            return [self._prepared(item) for item in value]
         if not isinstance(value, dict):
             return value
-        defined = self._context.terms
-        return {key if key in defined else key.replace(" ", "_"): self._spaceless(v) for key, v in value.items()}
+        return dict(self._prepared_field(key, item) for key, item in value.items())
+
+    def _prepared_field(self, key: str, value: Any) -> tuple[str, Any]:
+        if self._context.is_extension(key):  # as a JSON literal, it comes through as it was sent
+            return _UNMAPPED + key, {"@type": "@json", "@value": value}
+        # pyld drops an undefined key that has a space, as those of context 0.1.0 do.
+        return key if key in self._terms else key.replace(" ", "_"), self._prepared(value)
 
     def entity(self, node: Json, kind: Kind | None) -> Json:
         node = dict(node)
@@ -83,7 +100,7 @@ class _Lifter:
         implied = [of for of, name in _TYPE_FIELDS.items() if any(each in _WORDS[name] for each in types)]
         # A venue of type "other" is also a fabio:Work, so "product" has the last word.
         kind = next(iter([each for each in named if each != "product"] or named or implied), kind)
-        record: Json = {"entity_type": kind}
+        record: Json = {"entity_type": kind or declared}
         if kind in _TYPE_FIELDS:
             name = _TYPE_FIELDS[kind]
             finer = [each for each in types if each not in (iri(CLASSES[kind]), _UNMAPPED + kind)]

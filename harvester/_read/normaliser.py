@@ -1,7 +1,6 @@
 """One entity of any generation and nesting, turned into flat 1.1.0 records."""
 
 import re
-from functools import cache
 from typing import Any
 
 import orjson
@@ -9,7 +8,7 @@ import xxhash
 
 from harvester._errors import RecordError
 from harvester._identifiers.local import STABLE_OTF, is_url, is_volatile, with_kind, without_volatile_ids
-from harvester._model.kinds import FAMILY, Kind, kind_named
+from harvester._model.kinds import Kind
 from harvester._model.records import EMBEDDED, FULL, NAMED, Json, Record, Role
 from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Struct
 from harvester._read import values
@@ -34,17 +33,14 @@ from harvester._read.plans import (
     plan_of,
 )
 from harvester._read.settings import ReadSettings
+from harvester._read.telling import TYPE_KEYS, UnknownKindError, declared_kind, implied_kind
 
 _ID_KEYS = ("local_identifier", "local identifier", "@id")
-_TYPE_KEYS = ("entity_type", "entity type", "@type")
-_HEAD_KEYS = frozenset({*_ID_KEYS, *_TYPE_KEYS, "@context", "same_as", "harvested_from"})
-_TELLING_FIELDS: dict[str, Kind] = {"product_type": "product", "family_name": "person", "given_name": "person"}
+_HEAD_KEYS = frozenset({*_ID_KEYS, *TYPE_KEYS, "@context", "same_as", "harvested_from"})
 _PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
 # Ids that only need the base put before them, and those that need nothing: nearly all.
 SIMPLE_ID, ABSOLUTE_ID = r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"
 _SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (SIMPLE_ID, ABSOLUTE_ID))
-
-_kind_named = cache(kind_named)
 
 
 def identifier_of(node: Json) -> str | None:
@@ -58,18 +54,7 @@ def kind_of(node: Json, expected: Kind | None) -> Kind:
     """As declared; else as its place or its fields suggest."""
     if "as_harvested" in node:
         node = _as_harvested(node)
-    for key in _TYPE_KEYS:
-        if declared := node.get(key):
-            for word in listed(declared):
-                if isinstance(word, str) and len(word) < 40 and (kind := _kind_named(word)):
-                    return kind
-            raise RecordError(f"`entity_type` is {str(declared)[:60]!r}, which is no kind of SKG-IF entity")
-    if expected in (None, "agent"):
-        told = (kind for name, kind in _TELLING_FIELDS.items() if node.get(name))
-        expected = next((kind for kind in told if expected in (None, FAMILY[kind])), expected)
-    if expected is None:
-        raise RecordError("it has no `entity_type`, and its folder does not name one")
-    return expected
+    return declared_kind(node) or implied_kind(node, expected)
 
 
 class Normaliser:
@@ -223,9 +208,15 @@ class Normaliser:
         if self._depth < 4:
             raise RecordError("nested too deeply (limits.nesting)")
         _check_id(node, self._exact)
-        sent, kind = identifier_of(node) or "", kind_of(node, expected)
+        sent = identifier_of(node) or ""
         url = self.context.url(sent)
         on_the_fly = not sent or sent.startswith("_:") or is_volatile(sent)
+        try:
+            kind = kind_of(node, expected)
+        except UnknownKindError:
+            if not on_the_fly:
+                return url
+            kind = expected  # no id could stand for it, so it is read as a plain name in its place would be
         parent, self._parent = self._parent, self._parent if on_the_fly else url
         self._depth -= 4  # an embedded entity lies up to four levels inside its parent
         record = self._record(node, kind, "" if on_the_fly else url, sent, EMBEDDED)

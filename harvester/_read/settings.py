@@ -8,10 +8,17 @@ READER_VERSION = 2
 
 
 @dataclass(frozen=True)
+class Outage:
+    """In place of a remote context that cannot be had now, but may be next time."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
 class ReadSettings:
     base: str
     id_pattern: str | None = None  # a relative reference that does not match is a plain name
     short_id: str | None = None  # its first group is a second spelling of a top-level id
     max_line: int = 32 << 20
     max_nesting: int = 64
-    contexts: dict[str, Any] = field(default_factory=dict)  # remote contexts, by URL; a string says why not
+    contexts: dict[str, Any] = field(default_factory=dict)  # remote contexts, by URL; an Outage; or why there is none

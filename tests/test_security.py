@@ -139,7 +139,6 @@ def test_nothing_in_the_cache_is_unpickled(site, serve):
         assert db.execute("update Cache set mode = 4, value = ?", [pickle.dumps(Trap())]).rowcount
     assert site.resolve("10.5555/0").matches
     assert not (site.folder / "sprung").exists()
-    assert folder.stat().st_mode & 0o077 == 0
 
 
 def test_a_damaged_cache_costs_only_requests(site, serve):

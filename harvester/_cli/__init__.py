@@ -1,6 +1,6 @@
 """The command line. It holds no logic: each command calls the library and shows the result."""
 
-import logging
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -10,8 +10,10 @@ import click
 
 from harvester._cli.commands import harvester
 from harvester._cli.exits import Exit
-from harvester._cli.output import Warnings, warn
+from harvester._cli.logs import Warnings
+from harvester._cli.output import warn
 from harvester._errors import HarvesterError, UsageError
+from harvester._logs import log
 from harvester._tuning import tune_process
 
 
@@ -37,17 +39,32 @@ def run(arguments: Sequence[str] | None) -> int:
         for line in str(error).split("\n"):
             warn(f"error: {line}")
         return Exit.USAGE if isinstance(error, UsageError) else Exit.FAILED
+    except OSError as error:  # as when click cannot write its help
+        warn(f"error: {error}")
+        return Exit.FAILED
+
+
+def _drop_unwritten_output() -> None:
+    """Python would try it again as it exits, print a second error, and change the exit code."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
+    if sys.stdout is None:  # closed by the caller: writing must fail as it does on any such descriptor
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
-    logging.getLogger("harvester").addHandler(Warnings())
+    log.addHandler(Warnings())
     tune_process()
     try:
         sys.exit(run(None))
     except _Stopped as stopped:
         warn("stopped; finished work is kept")
         sys.exit(128 + stopped.number)
+    finally:
+        _drop_unwritten_output()

@@ -153,16 +153,18 @@ def harvest(names: tuple[str, ...], report_file: str | None, metrics_file: str |
     opened = federation()
     with progress_bars() as progress:
         result = opened.harvest(names, on_progress=progress, **flags)
-    _show_one(result, views.harvest)
-    for name, source in result.sources.items():
-        if not source.complete:
-            warn(f"warning: {name}: {views.trouble(source)}")
-    if report_path:
-        with disk_errors(report_path):
-            write_file(report_path, orjson.dumps(result.to_json(), option=orjson.OPT_APPEND_NEWLINE))
-    if metrics_path:
-        with disk_errors(metrics_path):
-            write_file(metrics_path, opened.metrics().encode())
+    try:
+        _show_one(result, views.harvest)
+    finally:  # monitoring needs its files even if standard output cannot be written
+        for name, source in result.sources.items():
+            if not source.complete:
+                warn(f"warning: {name}: {views.trouble(source)}")
+        if report_path:
+            with disk_errors(report_path):
+                write_file(report_path, orjson.dumps(result.to_json(), option=orjson.OPT_APPEND_NEWLINE))
+        if metrics_path:
+            with disk_errors(metrics_path):
+                write_file(metrics_path, opened.metrics().encode())
     return exits.of_harvest(result)
 
 
@@ -246,6 +248,7 @@ def serve(host: str, port: int) -> None:
 
 @harvester.command()
 @click.argument("folder", required=False)
+@options.verbose
 def demo(folder: str | None) -> int:
     """Take an offline tour. Its files stay in FOLDER, if given."""
     from harvester._cli.demo import tour

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from harvester._cli.logs import be_verbose
+
 if TYPE_CHECKING:
     from harvester._federation.blocking import Federation
 
@@ -27,7 +29,15 @@ def _settings(*options: tuple[str, dict[str, Any]]) -> Callable[[F], F]:
     return decorate
 
 
-common = _settings(
+verbose = click.option(
+    "--verbose",
+    "-v",
+    count=True,
+    expose_value=False,
+    callback=be_verbose,
+    help="Log retries, pauses and each stage's time; with -vv, every request.",
+)
+_places_and_json = _settings(
     ("--registry", {"metavar": "FILE", "help": "Default: $HARVESTER_REGISTRY, ./registry.yaml, the packaged one."}),
     ("--store", {"metavar": "DIR", "help": "Default: $HARVESTER_STORE, else in your user data folder."}),
     ("--json", {"is_flag": True, "help": "Print JSON, one object a line."}),
@@ -45,6 +55,10 @@ resources = _settings(
 timeout = click.option("--timeout", type=float, default=10, metavar="S", help="Seconds to wait. Default: 10.")
 offline = click.option("--offline", is_flag=True, help="Send no request; use what is kept, however old.")
 refresh = click.option("--refresh", is_flag=True, help="Ask again, whatever is kept.")
+
+
+def common(command: F) -> F:
+    return _places_and_json(verbose(command))
 
 
 def setting(name: str) -> Any:

@@ -1,6 +1,5 @@
 """The one way out to the terminal. Whatever is shown is text: never markup, never a control code."""
 
-import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -9,6 +8,7 @@ from typing import Any
 import click
 import orjson
 
+from harvester._errors import HarvesterError
 from harvester._model.results import Progress
 from harvester._text import UNSAFE, plain
 
@@ -17,6 +17,22 @@ _COLOURS |= dict.fromkeys(("incomplete", "held", "changed", "moved", "split"), "
 _COLOURS |= dict.fromkeys(("failed", "no", "removed"), "red")
 
 
+class OutputError(HarvesterError):
+    """Standard output cannot be written."""
+
+
+@contextmanager
+def output_errors() -> Iterator[None]:
+    """A reader that has had enough, as `head` does, is no error to report: click ends the command quietly."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"cannot write to standard output: {error.strerror or error}") from None
+
+
+@output_errors()
 def emit(value: Any) -> None:
     """One line of JSON. What JSON allows raw, and a terminal would obey, is escaped."""
     text = orjson.dumps(value).decode()
@@ -25,6 +41,7 @@ def emit(value: Any) -> None:
     sys.stdout.buffer.flush()
 
 
+@output_errors()
 def say(text: str = "", indent: int = 0, *, bold: bool = False, dim: bool = False) -> None:
     click.echo(" " * indent + click.style(plain(text), bold=bold, dim=dim))
 
@@ -34,6 +51,7 @@ def warn(text: str) -> None:
         click.echo(plain(text), err=True)
 
 
+@output_errors()
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), indent: int = 0) -> None:
     """Numbers go to the right, and words of status get their colour. Nothing is cut short."""
     from rich.console import Console
@@ -77,8 +95,3 @@ def progress_bars(wanted: bool = True) -> Iterator[Callable[[Progress], None]]:
             bars.update(tasks[step.step], completed=step.done, total=step.total)
 
         yield show
-
-
-class Warnings(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        warn(f"warning: {record.getMessage()}")

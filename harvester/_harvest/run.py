@@ -1,6 +1,5 @@
 """A whole harvest. Nothing that a reader sees changes until its last step, the rename of the manifest."""
 
-import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,24 +9,27 @@ import anyio
 from anyio.to_thread import run_sync
 
 from harvester._concurrency import each
+from harvester._errors import StoreError, UsageError
 from harvester._files import digest_of, disk_errors
 from harvester._harvest.intake import Harvesting, Intake, input_names
 from harvester._harvest.tasks import GraphJob, link_job
+from harvester._logs import log, timed
 from harvester._model.results import HarvestReport, Progress, SourceReport
 from harvester._net.client import Client, Mode
+from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
 from harvester._store import upkeep
 from harvester._store.manifest import Layout, Manifest, Run, SourceState
 from harvester._store.store import Store, timestamp
 from harvester._workers import SMALL, Resources, Workers, check_cancelled
 
-_log = logging.getLogger("harvester")
-
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
 LINKER_VERSION = 1
 #: A source is due a little early, so that cron's jitter does not skip a night.
 _DUE_EARLY, _MOST_EARLY = 0.02, 600
 _RETRY_FAILED_AFTER = 3600
+#: Failures of the store, the machine or the request, which end the whole harvest.
+_NOT_THE_SOURCES = (StoreError, UsageError, OSError)
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,18 @@ async def harvest(registry: Registry, store: Store, clients: dict[str, Client], 
         return await _Harvest(registry, store, clients, request, workers).run()
 
 
+def _failed(before: SourceState, detail: str, run: int, started: float) -> SourceState:
+    """The source keeps all that it had."""
+    records, rejected = (before.snapshot.records, before.snapshot.rejected) if before.snapshot else (0, 0)
+    report = SourceReport("failed", records, rejected, seconds=round(time.time() - started, 3), detail=detail)
+    return replace(before, report=report, run=run, attempted=started)
+
+
+def _with_usage(report: SourceReport, before: Usage, after: Usage) -> SourceReport:
+    requests, retries = after.requests - before.requests, after.retries - before.retries
+    return replace(report, requests=requests, retries=retries, waited=round(after.waited - before.waited, 3))
+
+
 class _Harvest:
     def __init__(
         self, registry: Registry, store: Store, clients: dict[str, Client], request: Request, workers: Workers
@@ -58,7 +72,8 @@ class _Harvest:
         }
         number = self._before.runs[-1].report.run + 1 if self._before.runs else 1
         turns = anyio.CapacityLimiter(2)
-        self._shared = Harvesting(store, workers, number, request.allow_shrink, request.progress, set(), turns)
+        self._shared = Harvesting(store, workers, number, request.allow_shrink, self._tell, set(), turns)
+        self._callers_error: Exception | None = None
 
     async def run(self) -> HarvestReport:
         store, before = self._store, self._before
@@ -66,16 +81,19 @@ class _Harvest:
         if not chosen and before.runs and before.graph == self._graph_name(self._layout()):
             return self._report([], before.runs[-1].report.entities, before.runs[-1].report.run)
         await run_sync(upkeep.clear_scratch, store)
-        await run_sync(self._check_segments)
+        with timed("checking the store"):
+            await run_sync(self._check_segments)
         await each(lambda name: self._take(name, self._request.mode), chosen)
         mended = [name for name in self._states if self._is_damaged(name)]
         await each(self._mend, mended)
         layout = self._layout()
         graph = self._graph_name(layout)
-        counts = await run_sync(self._link, store.graphs / graph, layout) if graph else {}
+        with timed("linking"):
+            counts = await run_sync(self._link, store.graphs / graph, layout) if graph else {}
         report = self._report([*chosen, *mended], counts, self._shared.run)
         manifest = Manifest(sources=self._states, runs=[*before.runs, Run(report, graph)][-self._registry.keep_runs :])
-        await run_sync(store.publish, manifest)
+        with timed("publishing"):
+            await run_sync(store.publish, manifest)
         inputs = {
             each for name, source in self._registry.sources.items() for each in input_names(name, source).values()
         }
@@ -97,7 +115,7 @@ class _Harvest:
                 if upkeep.is_intact(self._store.segments, segment):
                     self._shared.intact.add(segment.name)
                 else:
-                    _log.warning("the segment %s of %s is damaged, and will be rebuilt", segment.name, segment.file)
+                    log.warning("the segment %s of %s is damaged, and will be rebuilt", segment.name, segment.file)
 
     def _is_damaged(self, name: str) -> bool:
         """Whether the source still has its old snapshot, with a segment that nothing has rebuilt."""
@@ -108,7 +126,26 @@ class _Harvest:
         return not all(upkeep.is_intact(self._store.segments, each) for each in doubtful)
 
     async def _take(self, name: str, mode: Mode) -> None:
-        self._states[name] = await Intake(self._clients[name], self._states[name], mode, self._shared).take()
+        client, before, started = self._clients[name], self._states[name], time.time()
+        usage_before = replace(client.usage)
+        try:
+            with timed(f"{name}: harvesting"):
+                state = await Intake(client, before, mode, self._shared).take()
+        except Exception as error:
+            if isinstance(error, _NOT_THE_SOURCES) or error is self._callers_error:
+                raise
+            state = _failed(before, client.describe_unexpected(error), self._shared.run, started)
+        self._states[name] = replace(
+            state, report=state.report and _with_usage(state.report, usage_before, client.usage)
+        )
+
+    def _tell(self, progress: Progress) -> None:
+        """An error of the caller's own callback ends the harvest, and is not blamed on a source."""
+        try:
+            self._request.progress(progress)
+        except Exception as error:
+            self._callers_error = error
+            raise
 
     async def _mend(self, name: str) -> None:
         """From the kept download or pages. If they cannot serve, the damaged segments are given up."""
@@ -157,7 +194,7 @@ class _Harvest:
         for key, lines in (("same", registry.same), ("different", registry.different)):
             for number, line in enumerate(lines, 1):
                 if absent := [name for name in line if not graph.matching([name])]:
-                    _log.warning("`%s` line %d of the registry: no harvested record has %s", key, number, absent[0])
+                    log.warning("`%s` line %d of the registry: no harvested record has %s", key, number, absent[0])
 
     def _report(self, taken: list[str], counts: dict[str, int], number: int) -> HarvestReport:
         sources = {}

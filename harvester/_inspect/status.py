@@ -63,6 +63,13 @@ def metrics_of(status: Status) -> str:
         gauge("run_timestamp_seconds", "When the last run ended").set(_seconds(run.time))
         gauge("run_duration_seconds", "How long the last run took").set(run.seconds)
         gauge("run_complete", "1 if no source failed, fell short or had rejects").set(run.complete)
+        requests = gauge("source_requests", "Requests sent in the last run", "source")
+        retries = gauge("source_retries", "Requests that were tried again in the last run", "source")
+        waited = gauge("source_waited_seconds", "Time in pauses and between attempts in the last run", "source")
+        for name, report in run.sources.items():
+            requests.labels(name).set(report.requests)
+            retries.labels(name).set(report.retries)
+            waited.labels(name).set(report.waited)
         entities = gauge("entities", "Entities in the published graph", "kind")
         for kind, count in run.entities.items():
             entities.labels(kind).set(count)

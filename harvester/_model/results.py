@@ -75,6 +75,9 @@ class SourceReport:
     parts_read: int = 0
     seconds: float = 0.0
     detail: str | None = None
+    requests: int = 0  # sent in this run, with each redirect and retry
+    retries: int = 0
+    waited: float = 0.0  # seconds in pauses that the source asked for, and between attempts
 
     @property
     def complete(self) -> bool:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeVar
 import anyio.to_thread
 import diskcache
 import orjson
-from diskcache.core import MODE_RAW
+from diskcache.core import DBNAME, MODE_RAW
 
-from harvester._files import remove
+from harvester._files import remove, touch_by_umask
 
 _log = logging.getLogger("harvester")
 T = TypeVar("T")
@@ -24,6 +24,7 @@ class Stored(NamedTuple):
     time: float
     validators: dict[str, str]  # the request headers that revalidate it
     body: bytes
+    link: str = ""  # the header of that name
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
@@ -46,7 +47,7 @@ class Cache:
     """A cache that cannot be used costs requests, never an answer."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._cache: diskcache.Cache | None = None
         self._opening = threading.Lock()
         self._warned = False
@@ -54,13 +55,17 @@ class Cache:
     async def get(self, key: str) -> Stored | None:
         head, _, body = (await self._call(lambda cache: cache.get(key)) or b"").partition(b"\n")
         try:
-            status, url, time, validators = orjson.loads(head)
-            return Stored(int(status), str(url), float(time), dict(validators), body)
+            status, url, time, validators, *link = orjson.loads(head)
+            return Stored(int(status), str(url), float(time), dict(validators), body, "".join(link))
         except (ValueError, TypeError):
             return None
 
     async def put(self, key: str, stored: Stored) -> None:
-        await self._call(lambda cache: cache.set(key, orjson.dumps(stored[:4]) + b"\n" + stored.body))
+        head = orjson.dumps([stored.status, stored.url, stored.time, stored.validators, stored.link])
+        await self._call(lambda cache: cache.set(key, head + b"\n" + stored.body))
+
+    async def forget(self, key: str) -> None:
+        await self._call(lambda cache: cache.delete(key))
 
     def close(self) -> None:
         if self._cache is not None:
@@ -71,7 +76,7 @@ class Cache:
             return await anyio.to_thread.run_sync(lambda: action(self._open()))
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             if not self._warned:
-                _log.warning("answers are not cached: %s: %s", self._folder, error)
+                _log.warning("answers are not cached: %s: %s", self.folder, error)
             self._warned = True
             return None
 
@@ -83,10 +88,11 @@ class Cache:
                 except sqlite3.DatabaseError as error:
                     if isinstance(error, sqlite3.OperationalError):
                         raise
-                    remove(self._folder)  # damaged
+                    remove(self.folder)  # damaged
                     self._cache = self._create()
             return self._cache
 
     def _create(self) -> diskcache.Cache:
-        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return diskcache.Cache(str(self._folder), timeout=5, disk=_BytesOnly)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        touch_by_umask(self.folder / DBNAME)
+        return diskcache.Cache(str(self.folder), timeout=5, disk=_BytesOnly)

@@ -8,13 +8,9 @@ import orjson
 
 from harvester._errors import SourceError
 from harvester._files import digest_of, disk_errors, read_json, staged, write_file
+from harvester._net.credentials import redacted
 
-_KEPT_HEADERS = ("content-type", "content-encoding", "etag", "last-modified", "location", "retry-after")
-
-
-def redacted(content: bytes, token: str | None) -> bytes:
-    """Some servers repeat the token in their answers."""
-    return content.replace(token.encode(), b"REDACTED") if token and len(token) >= 6 else content
+_KEPT_HEADERS = ("content-type", "content-encoding", "etag", "last-modified", "link", "location", "retry-after")
 
 
 def _exchange_file(folder: Path, request: httpx.Request) -> Path:

@@ -1,21 +1,29 @@
 """A source as the other stages see it: something to get answers from, through the cache."""
 
+import logging
 import time
+import traceback
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harvester._errors import SourceError, UnreachableError
+from harvester._errors import UnreachableError
 from harvester._files import digest_of
-from harvester._net.answers import Answer
+from harvester._logs import log
+from harvester._net.answers import Answer, Meaning
 from harvester._net.cache import Cache, Stored
+from harvester._net.credentials import shown, without_secrets
+from harvester._net.quota import Quota
+from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
 
 if TYPE_CHECKING:
     from harvester._net.wire import Wire
 
 _ATTEMPTS_WHILE_SOMEONE_WAITS = 3
+#: Refusals that a server also gives while it reloads. RFC 9110 does not let them be cached by default.
+_DOUBTFUL_REFUSALS = (400, 422)
 
 
 class Mode(Enum):
@@ -29,6 +37,9 @@ class Client:
         self.name, self.source, self.registry = name, registry.sources[name], registry
         self.cache = cache
         self.record, self.replay = record, replay
+        self.usage = Usage()
+        quotas = None if replay else cache.folder.with_name("quotas")  # beside the cache, which evicts
+        self.quota = Quota(name, quotas, registry.limits.retry_after, self.usage)
         self._wire: Wire | None = None
 
     @property
@@ -36,7 +47,7 @@ class Client:
         if self._wire is None:
             from harvester._net.wire import Wire  # httpx is slow to import, and a cached answer needs none
 
-            self._wire = Wire(self.source, self.registry, self.record, self.replay)
+            self._wire = Wire(self.name, self.registry, self.quota, self.usage, self.record, self.replay)
         return self._wire
 
     @property
@@ -46,8 +57,14 @@ class Client:
 
     async def get(self, url: str) -> Answer:
         """Not cached, and with all the retries."""
-        response, body = await self.wire.retrying(lambda: self.wire.fetch(url, {}))
-        return Answer(response.status_code, self.wire.redact(str(response.url)), body)
+        return self.wire.answer(*await self.wire.retrying(lambda: self.wire.fetch(url, {})))
+
+    def describe_unexpected(self, error: Exception) -> str:
+        """Words for a failure that nothing foresaw. Where it was raised is logged, for a bug report."""
+        for frame in traceback.extract_tb(error.__traceback__):
+            log.debug("%s: raised through %s:%s, in %s", self.name, frame.filename, frame.lineno, frame.name)
+        words = without_secrets(self._wire.redact(str(error)) if self._wire else str(error))
+        return f"unexpected {type(error).__name__}: {words[:200]} (-vv shows where)"
 
     async def close(self) -> None:
         if self._wire:
@@ -65,40 +82,47 @@ class Session:
     stale: bool = False
 
     async def get(self, url: str) -> Answer:
-        """A success, a not-found or a refusal. Anything else, and a success that is not JSON, is a SourceError."""
-        client = self.client
+        """Any answer but one that means FAILED, which is raised as a SourceError."""
         stored = await self._stored(url)
         if stored:
-            kept = Answer(stored.status, stored.url, stored.body)
-            fresh = 0 <= time.time() - stored.time < self._time_to_live(kept)
+            kept = _answer_in(stored)
+            fresh = _is_younger(stored, self._time_to_live(kept))
             if fresh or self.mode is Mode.OFFLINE:
                 self.stale |= not fresh
+                if log.isEnabledFor(logging.DEBUG):
+                    age = "fresh" if fresh else "stale"
+                    log.debug("%s: GET %s: %d from the cache, %s", self.client.name, shown(url), kept.status, age)
                 return kept
         if self.mode is Mode.OFFLINE:
             raise UnreachableError("offline, and the answer is not in the cache")
+        return await self._fetch(url, stored)
+
+    async def _fetch(self, url: str, stored: Stored | None) -> Answer:
         from harvester._net.wire import validators_of
 
-        self.asked = True
-        conditions = stored.validators if stored and kept.ok else {}
-        response, body = await client.wire.retrying(
-            lambda: client.wire.fetch(url, conditions), _ATTEMPTS_WHILE_SOMEONE_WAITS
-        )
-        if conditions and response.status_code == 304:
-            answer = kept
+        self.asked, wire = True, self.client.wire
+        conditions = stored.validators if stored and 200 <= stored.status < 300 else {}
+        response, body = await wire.retrying(lambda: wire.fetch(url, conditions), _ATTEMPTS_WHILE_SOMEONE_WAITS)
+        if stored and conditions and response.status_code == 304:
+            answer = _answer_in(stored)
         else:
-            answer = Answer(response.status_code, client.wire.redact(str(response.url)), body)
-            conditions = {name: v for name, v in validators_of(response).items() if v == client.wire.redact(v)}
-        if not (answer.ok or answer.absent or answer.refused):
-            raise SourceError(answer.problem)
-        if answer.ok and answer.is_error_in_disguise:
-            raise SourceError(f"an error in place of data: {answer.problem}")
-        await self._keep(url, Stored(answer.status, answer.url, time.time(), conditions, answer.body))
+            answer = wire.answer(response, body)
+            conditions = {name: value for name, value in validators_of(response).items() if value == wire.redact(value)}
+        if answer.meaning is Meaning.FAILED:
+            failure = answer.failure()
+            failure.args = (without_secrets(str(failure), answer.url),)
+            raise failure
+        if "no-store" in response.headers.get("cache-control", "").lower():
+            await self._forget(url)
+        elif not (answer.refused and await self._holds_data(url)):
+            link = answer.headers.get("link", "")
+            await self._keep(url, Stored(answer.status, answer.url, time.time(), conditions, answer.body, link))
         return answer
 
     async def recall(self, fact: str) -> str | None:
         """Something that was found out about the source."""
         stored = await self._stored(f"fact:{fact}")
-        usable = stored and (self.mode is Mode.OFFLINE or time.time() - stored.time < self.client.source.ttl)
+        usable = stored and (self.mode is Mode.OFFLINE or _is_younger(stored, self.client.source.ttl))
         return stored.body.decode() if stored and usable else None
 
     async def remember(self, fact: str, value: str) -> None:
@@ -106,9 +130,15 @@ class Session:
             await self._keep(f"fact:{fact}", Stored(0, "", time.time(), {}, value.encode()))
 
     def _time_to_live(self, answer: Answer) -> float:
+        """A doubtful refusal has none. It is kept only so that an offline question takes the same way round it."""
         source = self.client.source
-        is_empty = not answer.ok or (isinstance(answer.json, dict) and answer.json.get("@graph") == [])
-        return min(source.ttl, source.not_found_ttl) if is_empty else source.ttl
+        if answer.meaning is Meaning.FAILED or answer.status in _DOUBTFUL_REFUSALS:
+            return 0
+        return source.ttl if answer.meaning is Meaning.DATA else min(source.ttl, source.not_found_ttl)
+
+    async def _holds_data(self, url: str) -> bool:
+        stored = None if self.client.replay else await self.client.cache.get(self._key(url))
+        return bool(stored and _answer_in(stored).ok)
 
     async def _stored(self, url: str) -> Stored | None:
         if self.mode is Mode.REFRESH or self.client.stands_alone:
@@ -119,5 +149,18 @@ class Session:
         if not self.client.replay:
             await self.client.cache.put(self._key(url), stored)
 
+    async def _forget(self, url: str) -> None:
+        if not self.client.replay:
+            await self.client.cache.forget(self._key(url))
+
     def _key(self, url: str) -> str:
         return digest_of(self.client.name, self.client.source.token_env, url)
+
+
+def _answer_in(stored: Stored) -> Answer:
+    return Answer(stored.status, stored.url, stored.body, {"link": stored.link} if stored.link else {})
+
+
+def _is_younger(stored: Stored, seconds: float) -> bool:
+    """A time in the future was written by a wrong clock."""
+    return 0 <= time.time() - stored.time < seconds

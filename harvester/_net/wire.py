@@ -1,14 +1,12 @@
-"""One source's requests on the wire: limits, redirects, the token and retries."""
+"""One source's requests on the wire: turns, redirects, limits and retries."""
 
-import email.utils
-import os
+import logging
+import ssl
 import time
-import zlib
+from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
-from functools import cache
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from ssl import SSLContext
 from typing import TypeVar
 from urllib.parse import quote
 
@@ -17,38 +15,39 @@ import httpx
 import tenacity
 
 from harvester._bundle import version
-from harvester._errors import SourceError, UnreachableError
+from harvester._errors import SourceError
+from harvester._logs import log
+from harvester._net import failures
 from harvester._net.addresses import check_redirect, origin
-from harvester._net.cassette import Player, Recorder, redacted
-from harvester._net.failures import DroppedError, PassingError
-from harvester._net.inflating import raw_chunks
-from harvester._net.pace import Pace
-from harvester._registry.schema import Registry, Source
-
-T = TypeVar("T")
-
-_PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504, *range(520, 525)}
-_CONNECT_TIME = 20
-_backoff = tenacity.wait_random_exponential(multiplier=0.5, max=30)
-
+from harvester._net.answers import Answer
+from harvester._net.attempts import Attempts
+from harvester._net.cassette import Player, Recorder
+from harvester._net.connections import new_client
+from harvester._net.credentials import Credentials, redacted, shown, token_of, without_secrets
+from harvester._net.deadline import note_trouble
+from harvester._net.failures import PassingError, ThrottledError
+from harvester._net.inflating import decoded_chunks, raw_chunks
+from harvester._net.pace import Departure, Pace
+from harvester._net.pauses import pause_asked
+from harvester._net.quota import Quota
+from harvester._net.usage import Usage
+from harvester._registry.schema import Registry
 
 __all__ = ["PassingError", "Wire", "new_client", "raw_chunks", "validators_of"]
 
+T = TypeVar("T")
 
-@cache
-def _tls() -> SSLContext:
-    return httpx.create_ssl_context()
-
-
-def new_client() -> httpx.AsyncClient:
-    # The pool is unlimited because a cancelled request can leak its slot; `Wire` limits concurrency.
-    return httpx.AsyncClient(verify=_tls(), limits=httpx.Limits(max_connections=None, max_keepalive_connections=32))
+_backoff = tenacity.wait_random_exponential(multiplier=0.5, max=30)
 
 
 class Wire:
-    def __init__(self, source: Source, registry: Registry, record: Path | None, replay: Path | None) -> None:
-        self.limits, self._source, self._replays = registry.limits, source, replay is not None
-        self._token = None if replay else _token(source)
+    def __init__(
+        self, name: str, registry: Registry, quota: Quota, usage: Usage, record: Path | None, replay: Path | None
+    ) -> None:
+        source = registry.sources[name]
+        self.limits, self._name, self._replays = registry.limits, name, replay is not None
+        self._credentials = Credentials(source, None if replay else token_of(source))
+        self._quota, self._usage = quota, usage
         self._pace, self._slots = Pace(source.rate), anyio.Semaphore(source.parallel)
         contact = f" ({quote(registry.contact, safe=' @:/+,<>')})" if registry.contact else ""
         self._headers = {
@@ -59,7 +58,7 @@ class Wire:
         if replay:
             self._client = httpx.AsyncClient(transport=Player(replay))
         elif record:
-            self._client = httpx.AsyncClient(transport=Recorder(new_client(), record, self._token))
+            self._client = httpx.AsyncClient(transport=Recorder(new_client(), record, self._credentials.token))
         else:
             self._client = new_client()
 
@@ -67,31 +66,52 @@ class Wire:
         await self._client.aclose()
 
     def redact(self, text: str) -> str:
-        return redacted(text.encode(errors="replace"), self._token).decode()
+        return self._credentials.redact(text)
 
     async def retrying(self, attempt: Callable[[], Awaitable[T]], attempts: int | None = None) -> T:
         """Retries one request. It gives up early rather than sleep past the caller's deadline."""
+        most = 1 if self._replays else self.limits.attempts
+        tried = Attempts(min(attempts or most, most), most, self._usage.answers)
 
-        def too_late(state: tenacity.RetryCallState) -> bool:
-            return anyio.current_time() + state.upcoming_sleep >= anyio.current_effective_deadline()
+        def should_stop(state: tenacity.RetryCallState) -> bool:
+            too_late = anyio.current_time() + state.upcoming_sleep >= anyio.current_effective_deadline()
+            return tried.are_spent or too_late
 
-        def pause(state: tenacity.RetryCallState) -> float:
+        def announce(state: tenacity.RetryCallState) -> None:
             assert state.outcome
-            return float(getattr(state.outcome.exception(), "retry_after", None) or 0) + _backoff(state)
-
-        limit = 1 if self._replays else min(attempts or self.limits.attempts, self.limits.attempts)
-        retry = tenacity.AsyncRetrying(
-            sleep=anyio.sleep,
-            retry=tenacity.retry_if_exception_type(PassingError),
-            stop=lambda state: state.attempt_number >= limit or too_late(state),
-            wait=pause,
-            reraise=True,
-        )
+            self._usage.retries += 1
+            note_trouble(str(state.outcome.exception()))
+            log.info("%s: retrying after attempt %d: %s", self._name, tried.made, state.outcome.exception())
 
         async def once() -> T:
-            return await attempt()
+            try:
+                result = await attempt()
+            except ThrottledError:
+                tried.note_pause(self._usage.answers)
+                raise
+            except PassingError:
+                tried.note_failure()
+                raise
+            note_trouble(None)
+            return result
 
-        return await retry(once)
+        def delay(state: tenacity.RetryCallState) -> float:
+            """A pause is waited out in the next attempt's turn."""
+            return 0 if state.outcome and isinstance(state.outcome.exception(), ThrottledError) else _backoff(state)
+
+        retry = tenacity.AsyncRetrying(
+            sleep=self._usage.sleep,
+            retry=tenacity.retry_if_exception_type(PassingError),
+            stop=should_stop,
+            wait=delay,
+            before_sleep=announce,
+            reraise=True,
+        )
+        try:
+            return await retry(once)
+        except PassingError as error:
+            error.args = (f"{error}, after {tried.made} attempt{'' if tried.made == 1 else 's'}",)
+            raise
 
     async def fetch(self, url: str, headers: dict[str, str]) -> tuple[httpx.Response, bytes]:
         """One attempt at a whole answer."""
@@ -100,74 +120,116 @@ class Wire:
 
     @asynccontextmanager
     async def open(self, url: str, headers: dict[str, str], method: str = "GET") -> AsyncIterator[httpx.Response]:
-        """One attempt. Yields the answer after any redirects, unless its status is worth a retry."""
+        """One attempt. Yields the answer after any redirects, unless its status is worth a retry.
+
+        A SourceError from the block comes out with the URL in its words, and no secret.
+        """
+        visited = [url]
         try:
             async with self._slots:
-                response = await self._follow(method, url, headers)
+                response = await self._follow(method, visited, headers)
                 try:
-                    if response.status_code in _PASSING_STATUSES:
-                        raise await self._passing(response)
+                    await self._check_status(visited, response)
                     yield response
                 finally:
                     with anyio.CancelScope(shield=True):
                         await response.aclose()
-        except (TimeoutError, httpx.TimeoutException):
-            raise DroppedError(f"no full answer in {self.limits.answer_time:g} s (limits.answer_time)") from None
-        except httpx.TransportError as error:
-            verb = "cannot connect to" if isinstance(error, httpx.ConnectError) else "lost the connection to"
-            raise DroppedError(self.redact(f"{verb} {origin(url)[1]}: {str(error) or 'reset'}")) from None
-        except (httpx.InvalidURL, UnicodeError, zlib.error) as error:
-            raise SourceError(self.redact(f"cannot get {url[:200]}: {error}")) from None
+        except (TimeoutError, httpx.TransportError, ssl.SSLError) as error:
+            failure = failures.connection_failure(error, visited[-1], self.limits.answer_time)
+            raise self._placed(failure, visited) from None
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise self._placed(SourceError(f"cannot get it: {error}"), visited) from None
+        except SourceError as error:
+            self._placed(error, visited)
+            raise
 
     async def read(self, response: httpx.Response) -> bytes:
         body = bytearray()
         declared = response.headers.get("content-length", "")
         too_large = declared.isdecimal() and int(declared) > self.limits.answer and response.request.method == "GET"
-        gzipped = response.headers.get("content-encoding", "").lower() in ("gzip", "x-gzip", "deflate")
-        inflater = zlib.decompressobj(wbits=47)  # httpx would inflate a bomb without bound
         with anyio.fail_after(self.limits.answer_time):
-            async for chunk in raw_chunks(response):
-                body += inflater.decompress(chunk, self.limits.answer + 1 - len(body)) if gzipped else chunk
+            async for chunk in decoded_chunks(response):
+                body += chunk
                 if too_large or len(body) > self.limits.answer:
                     raise SourceError(f"the answer is over {self.limits.answer:,} bytes (limits.answer)")
-        return redacted(bytes(body), self._token)
+        return redacted(bytes(body), self._credentials.token)
 
-    async def _follow(self, method: str, start: str, headers: dict[str, str]) -> httpx.Response:
-        url = start
-        timeout = httpx.Timeout(self.limits.answer_time, connect=min(_CONNECT_TIME, self.limits.answer_time))
+    def answer(self, response: httpx.Response, body: bytes) -> Answer:
+        headers = {name: self.redact(value) for name, value in response.headers.items() if name != "set-cookie"}
+        return Answer(response.status_code, self.redact(str(response.url)), body, headers)
+
+    async def _follow(self, method: str, visited: list[str], headers: dict[str, str]) -> httpx.Response:
+        """Adds each redirect's target to `visited`. Cookies go back to their origin alone, and end with the chain."""
+        cookies = defaultdict[tuple[str, str, int], httpx.Cookies](httpx.Cookies)
+        answer_time = self.limits.answer_time
+        timeout = httpx.Timeout(answer_time, connect=min(failures.CONNECT_TIME, answer_time)).as_dict()
         for _ in range(self.limits.redirects + 1):
-            sent = self._headers | headers | self._credentials(url)
-            request = httpx.Request(method, url, headers=sent, extensions={"timeout": timeout.as_dict()})
-            if not self._replays:
-                request.extensions["trace"] = (await self._pace.turn()).trace
-            with anyio.fail_after(self.limits.answer_time):
-                response = await self._client.send(request, stream=True)
+            start, url = visited[0], visited[-1]
+            sent, jar = self._headers | headers | self._credentials.headers_for(url), cookies[origin(url)]
+            request = httpx.Request(method, url, headers=sent, cookies=jar, extensions={"timeout": timeout})
+            response = await self._send(request, await self._turn(start))
             if not response.has_redirect_location:
                 return response
             await response.aclose()
-            url = str(request.url.join(response.headers["location"]))
+            jar.extract_cookies(response)
+            target = str(request.url.join(response.headers["location"]))
             if not self._replays:
-                await check_redirect(start, self.redact(url))
+                await check_redirect(start, self.redact(target))
+            visited.append(target)
         raise SourceError(f"more than {self.limits.redirects} redirects (limits.redirects)")
 
-    def _credentials(self, url: str) -> dict[str, str]:
-        if not self._token or origin(url) not in map(origin, self._source.home):
-            return {}
-        profile = self._source.profile
-        return {profile.token_header: f"{profile.token_prefix} {self._token}".strip()}
+    async def _turn(self, url: str) -> Departure:
+        if self._replays:
+            return Departure(anyio.current_time(), has_left=True)
+        while True:
+            await self._quota.wait(url)
+            departure = await self._pace.turn()
+            if not self._quota.is_paused(url):  # one may have begun while this request queued
+                return departure
 
-    async def _passing(self, response: httpx.Response) -> SourceError:
-        await self.read(response)  # which keeps the connection usable
-        error = PassingError(f"HTTP {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}")
-        error.retry_after = _seconds_in(response.headers.get("retry-after", ""))
-        if error.retry_after is None:
-            return error
-        if error.retry_after > self.limits.retry_after:
-            return UnreachableError(
-                f"{error}, with a Retry-After of {error.retry_after:.0f} s, "
-                f"over the {self.limits.retry_after:g} s that we wait (limits.retry_after)"
-            )
-        self._pace.hold(error.retry_after)
+    async def _send(self, request: httpx.Request, departure: Departure) -> httpx.Response:
+        request.extensions["trace"] = departure.trace
+        self._usage.requests += 1
+        started, outcome = time.monotonic(), "no answer"
+        try:
+            with anyio.fail_after(self.limits.answer_time):
+                response = await self._client.send(request, stream=True)
+            outcome = str(response.status_code)
+            return response
+        except TimeoutError:
+            if departure.has_left:
+                raise
+            raise httpx.ConnectTimeout("") from None
+        except anyio.get_cancelled_exc_class():
+            if not departure.has_left:
+                note_trouble(failures.cannot_connect(str(request.url), "timed out"))
+            raise
+        finally:
+            if log.isEnabledFor(logging.DEBUG):
+                url, seconds = self.redact(shown(str(request.url))), time.monotonic() - started
+                log.debug("%s: %s %s: %s in %.3f s", self._name, request.method, url, outcome, seconds)
+
+    async def _check_status(self, visited: list[str], response: httpx.Response) -> None:
+        status = response.status_code
+        if status not in failures.PASSING_STATUSES and status != httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
+            self._usage.answers += 1
+            return
+        body = b""
+        with suppress(SourceError, TimeoutError, httpx.TransportError):  # the status and the headers still count
+            body = await self.read(response)
+        failure = self._placed(failures.status_failure(self.answer(response, body)), visited)
+        if seconds := pause_asked(status, response.headers, time.time()):
+            self._quota.hold(visited[0], seconds, str(failure))
+            raise ThrottledError(f"{failure}, with a Retry-After or reset of {seconds:.3g} s")
+        raise failure
+
+    def _placed(self, error: SourceError, visited: list[str]) -> SourceError:
+        """Puts the URL in an error's words, and takes any secret out."""
+        words = without_secrets(self.redact(str(error)), *visited)
+        first, last = (self.redact(shown(url))[:300] for url in (visited[0], visited[-1]))
+        if not any(url.partition("?")[0] in words for url in (first, last)):
+            words += f" ({last})"
+        error.args = (words,)
         return error
 
 
@@ -175,24 +237,3 @@ def validators_of(response: httpx.Response) -> dict[str, str]:
     """The headers with which to ask whether this answer still holds."""
     pairs = (("If-None-Match", "etag"), ("If-Modified-Since", "last-modified"))
     return {ask: value for ask, name in pairs if (value := response.headers.get(name)) and value.isascii()}
-
-
-def _seconds_in(retry_after: str) -> float | None:
-    try:
-        if retry_after.strip().replace(".", "", 1).isdecimal():
-            return float(retry_after)
-        date = email.utils.parsedate_tz(retry_after)
-        return max(0.0, email.utils.mktime_tz(date) - time.time()) if date else None
-    except (ValueError, OverflowError):
-        return None
-
-
-def _token(source: Source) -> str | None:
-    if source.token_env is None:
-        return None
-    token = os.environ.get(source.token_env, "").strip()
-    if not token:
-        raise SourceError(f"the variable {source.token_env} is not set; set it, or remove `token_env`")
-    if not (token.isascii() and token.isprintable()):
-        raise SourceError(f"the variable {source.token_env} holds characters that a token cannot have")
-    return token

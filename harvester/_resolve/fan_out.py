@@ -8,6 +8,7 @@ from anyio.to_thread import run_sync
 
 from harvester._concurrency import each, task_group
 from harvester._identifiers.query import Query
+from harvester._logs import timed
 from harvester._model.results import Resolution
 from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
@@ -40,10 +41,14 @@ async def resolve_all(
         if len(replies[query]) == len(live):
             whole[query].set()
 
+    async def ask_all(name: str, client: Client) -> None:
+        lane = Lane(client, mode, timeout, patient=len(distinct) > 1)
+        with timed(f"{name}: resolving"):
+            await each(partial(ask, name, lane), distinct, client.source.parallel)
+
     async with task_group() as group:
         for name, client in live.items():
-            lane = Lane(client, mode, timeout, patient=len(distinct) > 1)
-            group.start_soon(each, partial(ask, name, lane), distinct, client.source.parallel)
+            group.start_soon(ask_all, name, client)
         done: dict[Query, Resolution] = {}
         for query in queries:
             if isinstance(query, Resolution):

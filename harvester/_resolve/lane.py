@@ -8,7 +8,7 @@ from harvester._errors import SourceError, UnreachableError, UnsupportedError
 from harvester._identifiers.query import Query
 from harvester._model.results import SourceAnswer
 from harvester._net.client import Client, Mode, Session
-from harvester._net.pace import patient_deadline
+from harvester._net.quota import QuotaError
 from harvester._sources.api import Api
 from harvester._sources.finding import Finding
 from harvester._sources.resolver import Resolver
@@ -30,7 +30,7 @@ def _answered(session: Session, finding: Finding) -> Reply:
 
 
 class Lane:
-    """In a list (`patient`), an ID's deadline does not run while it queues for the source's rate limit."""
+    """An ID's deadline does not run during a pause, nor, in a list (`patient`), while it queues for the rate limit."""
 
     def __init__(self, client: Client, mode: Mode, timeout: float, patient: bool) -> None:
         self._client, self._mode, self._timeout, self._patient = client, mode, timeout, patient
@@ -40,6 +40,13 @@ class Lane:
         self._silences, self._resting_until, self._last_silence = 0, 0.0, ""
 
     async def ask(self, query: Query) -> Reply:
+        """Whatever goes wrong is in the reply, and spoils no other source or ID."""
+        try:
+            return await self._reply_to(query)
+        except Exception as error:
+            return Reply(SourceAnswer("failed", detail=self._client.describe_unexpected(error)), Finding(query))
+
+    async def _reply_to(self, query: Query) -> Reply:
         finding, session = Finding(query), Session(self._client, self._mode)
         try:
             await self._ask_in_time(session, finding)
@@ -56,11 +63,13 @@ class Lane:
         if anyio.current_time() < self._resting_until:
             raise UnreachableError(f"not asked, as it failed the IDs before: {self._last_silence}")
         try:
-            with anyio.move_on_after(self._timeout) as deadline:
-                patient_deadline.set(deadline if self._patient else None)
+            with self._client.quota.deadline(self._timeout, self._patient) as deadline:
                 await self._ask(session, finding)
-            if deadline.cancelled_caught:
-                raise UnreachableError(f"no answer in {self._timeout:g} s")
+            if deadline.scope.cancelled_caught:
+                cause = f": {deadline.trouble}" if deadline.trouble else ""
+                raise UnreachableError(f"no answer in {self._timeout:g} s{cause}")
+        except QuotaError:  # no silence: the quota itself knows when to ask again
+            raise
         except UnreachableError as error:
             if self._mode is not Mode.OFFLINE and not finding.matches:
                 self._silences, self._last_silence = self._silences + 1, str(error)

@@ -64,7 +64,7 @@ def test_a_proxy_is_used_beside_an_ipv6_range(site, serve, monkeypatch, dead_por
     site.source("behind", api=f"http://127.0.0.1:{dead_port}")
     site.source("direct", api=direct.url)
     assert [each.status for each in answers(site).values()] == ["found", "found"]
-    assert (len(proxy.requests), len(direct.requests)) == (1, 1)
+    assert {request.headers["Host"] for request in proxy.requests} == {f"127.0.0.1:{dead_port}"}
 
 
 class Socks(socketserver.StreamRequestHandler):
@@ -73,22 +73,24 @@ class Socks(socketserver.StreamRequestHandler):
     def handle(self):
         self.rfile.read(3)
         self.wfile.write(self.server.greeting)
-        self.rfile.read(10)
+        if not self.rfile.read(10):
+            return
         self.wfile.write(b"\5\0\0\1" + bytes(6))
         while self.rfile.readline().strip():
             pass
-        self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(PAGE), PAGE))
+        self.wfile.write(b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s" % (len(PAGE), PAGE))
 
 
 @pytest.mark.parametrize(("greeting", "status"), [(b"\5\0", "found"), (b"HTTP/1.1 400", "failed")])
 def test_a_socks_proxy(site, monkeypatch, dead_port, greeting, status):
-    with socketserver.TCPServer(("127.0.0.1", 0), Socks) as proxy:
-        proxy.greeting, proxy.timeout = greeting, 10
-        threading.Thread(target=proxy.handle_request, daemon=True).start()
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Socks) as proxy:
+        proxy.greeting = greeting
+        threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{proxy.server_address[1]}")
         site.set(limits={"attempts": 1})
         site.source("a", api=f"http://127.0.0.1:{dead_port}")
         answer = answers(site)["a"]
+        proxy.shutdown()
     assert (answer.status, "(ALL_PROXY)" in str(answer.detail)) == (status, status == "failed")
 
 

@@ -136,10 +136,10 @@ def test_one_refusal_is_not_cached(site, serve, status):
 
 def test_a_refusal_does_not_replace_a_good_answer(site, serve):
     server = serve(Api(products(1)))
-    server.faults += [None, Reply({"detail": "reloading"}, 400)]
     site.source("a", api=server.url, ttl=0)
-    statuses = [answer(site).status, answer(site).status, answer(site, offline=True).status]
-    assert statuses == ["found", "unsupported", "found"]
+    assert answer(site).status == "found"
+    server.respond = lambda _: Reply({"detail": "reloading"}, 400)
+    assert [answer(site).status, answer(site, offline=True).status] == ["unsupported", "found"]
 
 
 def test_no_store_is_not_cached(site, serve):

@@ -109,9 +109,7 @@ class Session:
             answer = wire.answer(response, body)
             conditions = {name: value for name, value in validators_of(response).items() if value == wire.redact(value)}
         if answer.meaning is Meaning.FAILED:
-            failure = answer.failure()
-            failure.args = (without_secrets(str(failure), answer.url),)
-            raise failure
+            raise answer.failure()
         if "no-store" in response.headers.get("cache-control", "").lower():
             await self._forget(url)
         elif not (answer.refused and await self._holds_data(url)):

@@ -35,11 +35,15 @@ def shown(url: str) -> str:
 def without_secrets(text: str, *urls: str) -> str:
     """Each URL in a text as it may be shown. What `urls` hide is also hidden where a server repeats it."""
     text = _URL.sub(lambda found: shown(found[0]), text)
-    for found in (found for url in urls for found in _PARAMETER.finditer(url)):
-        value = found[2] or found[4]
-        if len(value) >= _SHORTEST_SECRET and not _is_plain(found[1] or found[3]):
-            text = text.replace(value, _HIDDEN).replace(unquote(value), _HIDDEN)
+    for secret in (secret for url in urls for secret in secrets_in(url)):
+        text = text.replace(secret, _HIDDEN)
     return text
+
+
+def secrets_in(url: str) -> list[str]:
+    """The values of the parameters that `shown` hides, as sent and as decoded."""
+    values = (found[2] or found[4] for found in _PARAMETER.finditer(url) if not _is_plain(found[1] or found[3]))
+    return [form for value in values for form in (value, unquote(value)) if len(form) >= _SHORTEST_SECRET]
 
 
 def _is_plain(parameter: str | None) -> bool:

@@ -23,7 +23,7 @@ from harvester._net.answers import Answer
 from harvester._net.attempts import Attempts
 from harvester._net.cassette import Player, Recorder
 from harvester._net.connections import new_client
-from harvester._net.credentials import Credentials, redacted, shown, token_of, without_secrets
+from harvester._net.credentials import Credentials, redacted, secrets_in, shown, token_of, without_secrets
 from harvester._net.deadline import note_trouble
 from harvester._net.failures import PassingError, ThrottledError
 from harvester._net.inflating import decoded_chunks, raw_chunks
@@ -155,8 +155,14 @@ class Wire:
         return redacted(bytes(body), self._credentials.token)
 
     def answer(self, response: httpx.Response, body: bytes) -> Answer:
+        """One that is no data ends up in messages, and so has no secret in its URL or its body."""
         headers = {name: self.redact(value) for name, value in response.headers.items() if name != "set-cookie"}
-        return Answer(response.status_code, self.redact(str(response.url)), body, headers)
+        answer = Answer(response.status_code, self.redact(str(response.url)), body, headers)
+        if answer.ok:
+            return answer
+        for secret in secrets_in(answer.url):
+            body = redacted(body, secret)
+        return Answer(answer.status, shown(answer.url), body, headers)
 
     async def _follow(self, method: str, visited: list[str], headers: dict[str, str]) -> httpx.Response:
         """Adds each redirect's target to `visited`. Cookies go back to their origin alone, and end with the chain."""

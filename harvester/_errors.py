@@ -29,8 +29,16 @@ class SourceError(HarvesterError):
     """One source cannot be used now. The others go on."""
 
 
-class UnreachableError(SourceError):
+class OutageError(SourceError):
+    """The whole source is out of service for now, whatever it is asked."""
+
+
+class UnreachableError(OutageError):
     """The source gave no answer at all."""
+
+
+class QuotaError(UnreachableError):
+    """The source has asked for a pause."""
 
 
 class UnsupportedError(SourceError):

@@ -1,4 +1,6 @@
+import gzip
 import zipfile
+from email.utils import parsedate_to_datetime
 
 import pytest
 
@@ -97,3 +99,52 @@ def test_a_redirect_is_followed(site, serve):
     )
     site.source("a", dump=f"{server.url}/a")
     assert outcome(site)[:2] == ("updated", 2)
+
+
+OLD, NEW = "Mon, 01 Jan 2024 00:00:00 GMT", "Wed, 01 Jan 2025 00:00:00 GMT"
+
+
+def dated(request, content, modified):
+    """As a file server compares dates."""
+    since = request.headers["If-Modified-Since"]
+    is_unchanged = since and parsedate_to_datetime(since) >= parsedate_to_datetime(modified)
+    return Reply(b"" if is_unchanged else content, 304 if is_unchanged else 200, {"Last-Modified": modified})
+
+
+@pytest.mark.parametrize("older", ["/files/1", "/files/2?version=1", "/files/2"])
+def test_a_redirect_back_to_an_older_file_is_followed(site, serve, older):
+    latest = ["/files/2", lines(products(3)), NEW]
+    server = serve(lambda r: Reply(b"", 302, {"Location": latest[0]}) if r.path == "/latest" else dated(r, *latest[1:]))
+    site.source("a", dump=f"{server.url}/latest")
+    assert [outcome(site), outcome(site)] == [("updated", 3, 1), ("unchanged", 3, 0)]
+    assert server.requests[-1].headers["If-Modified-Since"] == NEW
+    latest[:] = older, lines(products(2)), OLD
+    assert outcome(site)[:2] == ("updated", 2)
+
+
+def test_a_signed_url_that_changes_each_time_is_still_the_same_file(site, serve, dump):
+    signed = (Reply(b"", 302, {"Location": f"/file?signature=secret{n}"}) for n in range(9))
+    server = serve(lambda request: next(signed) if request.path == "/latest" else dump(request))
+    site.source("a", dump=f"{server.url}/latest")
+    assert (outcome(site)[0], outcome(site)[0], len(server.requests)) == ("updated", "unchanged", 4)
+    assert not [path for path in site.store.rglob("*") if path.is_file() and b"secret" in path.read_bytes()]
+
+
+@pytest.mark.parametrize(
+    ("headers", "if_range"),
+    [
+        ({"ETag": 'W/"1"', "Last-Modified": OLD}, None),
+        ({"Last-Modified": OLD, "Date": NEW}, OLD),
+        ({"Last-Modified": OLD, "Date": OLD}, None),
+    ],
+)
+def test_only_a_strong_validator_continues_a_download(site, server, dump, headers, if_range):
+    server.faults.append(Reply(dump.content, headers=headers, cut_at=1000))
+    assert outcome(site)[:2] == ("updated", 40)
+    assert (server.requests[1].headers["If-Range"], "Range" in server.requests[1].headers) == (if_range, bool(if_range))
+
+
+@pytest.mark.parametrize("file", [packed(products(40)), lines(products(40)), gzip.compress(lines(products(40)))])
+def test_a_dump_that_is_compressed_for_the_journey(site, server, file):
+    server.faults.append(Reply(gzip.compress(file), headers={"Content-Encoding": "gzip"}))
+    assert outcome(site)[:2] == ("updated", 40)

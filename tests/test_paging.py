@@ -1,12 +1,13 @@
 """Listings that end early, never end, repeat themselves or break off."""
 
 import email.utils
+import json
 import time
 
 import pytest
 
 from support.providers import Api, page
-from support.records import products
+from support.records import person, products
 from support.servers import HANG, RESET, Reply
 
 P = products(30)
@@ -165,3 +166,73 @@ def test_an_unchanged_listing_is_not_read_again(site, listing):
     site.harvest()
     report = site.harvest().sources["a"]
     assert (report.status, report.parts_read) == ("unchanged", 0)
+
+
+@pytest.mark.parametrize(
+    "header", ['<{}>; rel="next"', "<{}>;rel=next", '<?cursor=0>; title="a, b"; rel=first, <{}>; REL="last next"']
+)
+def test_paging_by_a_link_header(site, listing, header):
+    def respond(request):
+        at = int(request.params.get("cursor", 0))
+        return Reply(P[at : at + 10], headers={"Link": header.format(f"?cursor={at + 10}")} if at < 20 else {})
+
+    server = listing(respond)
+    assert (outcome(site), len(server.requests)) == (("updated", 30), 3)
+
+
+@pytest.mark.parametrize("gap", [0, 4])
+def test_links_without_end_over_empty_pages_are_a_whole_listing(site, listing, gap):
+    pages = {1: P[:10], 2 + gap: P[10:15]}
+    listing(lambda r: page(pages.get(n := int(r.params.get("page", 1)), []), None, f"?page={n + 1}"))
+    assert outcome(site) == ("updated", 15)
+
+
+def test_a_link_under_a_path_that_is_no_route_is_asked_of_the_listing(site, listing):
+    api = Api(P)
+    api.link = lambda request, number: f"https://front.example.org/elsewhere/products?page={number}"
+    server = listing(api)
+    assert outcome(site) == ("updated", 30)
+    assert server.targets[1:] == ["/elsewhere/products?page=2", "/products?page=2", "/products?page=3"]
+
+
+def test_a_filter_that_a_numbered_link_drops_is_sent_again(site, serve):
+    api = Api([*P[:15], *(each | {"product_type": "other"} for each in P[15:])])
+    api.link = lambda request, number: f"?page={number}"
+    site.source("a", api=serve(api).url, harvest={"products": "product_type:literature"})
+    assert outcome(site) == ("updated", 15)
+
+
+def test_a_404_with_an_empty_page_is_an_empty_listing(site, listing):
+    listing(lambda _: Reply(page([], 0), 404))
+    assert outcome(site) == ("updated", 0)
+
+
+@pytest.mark.parametrize(("status", "first"), [(500, ("incomplete", 20)), (503, ("failed", 0))])
+def test_a_page_that_always_fails_does_not_hold_back_those_before_it(site, listing, status, first):
+    api = Api(P)
+    server = listing(lambda r: Reply(b"Out of range", status) if r.params.get("page") == "3" else api(r))
+    assert outcome(site) == first
+    report = site.harvest().sources["a"]
+    assert (report.status, report.records, "page 3 gave" in report.detail) == ("incomplete", 20, True)
+    server.respond, server.requests = api, []
+    assert (outcome(site), len(server.requests)) == (("updated", 30), 1)
+
+
+def test_a_finished_listing_waits_for_one_that_the_quota_held_up(site, serve, monkeypatch):
+    api, allowed = Api([*products(80), *(person(f"{n}") for n in range(100))]), []
+    server = serve(lambda r: api(r) if allowed and allowed.pop() else Reply(b"", 429, {"Retry-After": 80_000}))
+    site.source("a", api=server.url, harvest=["products", "persons"])
+    now, days = time.time, []
+    for day in range(2):
+        allowed[:] = [True] * 10
+        monkeypatch.setattr(time, "time", lambda day=day: now() + day * 86400)
+        days.append(outcome(site))
+    assert days == [("failed", 0), ("updated", 180)]
+
+
+@pytest.mark.parametrize("depth", [70, 300, 800])
+def test_a_record_nested_too_deeply_costs_only_itself(site, listing, depth):
+    body = json.dumps(page([P[0], P[1] | {"x": "DEEP"}], 2)).replace('"DEEP"', "[" * depth + "]" * depth)
+    listing(lambda _: Reply(body.encode()))
+    report = site.harvest().sources["a"]
+    assert (report.status, report.records, report.rejected) == ("updated", 1, 1)

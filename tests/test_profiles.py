@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import pytest
 
 from support import dialects
-from support.providers import Api
+from support.providers import Api, page
 from support.records import authors, issn, orcid, person, product, products, record, ror, urls_of
-from support.servers import NOT_FOUND
+from support.servers import NOT_FOUND, Reply
 from support.site import clusters
 
 META = "https://w3id.org/oc/meta/"
@@ -203,3 +203,73 @@ def test_doira(site, connect):
     ]
     assert server.targets[0] == "/products/10.5555/a/3"
     assert site.harvest().entities == {"product": 12}
+
+
+@pytest.mark.parametrize("profile", ["opencitations", "spec"])
+def test_the_newer_opencitations_says_not_found_with_a_404_and_a_page(site, connect, profile):
+    works = [product(f"{META}br/{n}", f"doi:10.5555/{n}") for n in range(120)]
+    connect(profile, dialects.NewerOpenCitations(works), harvest=["products", "grants"])
+    assert [status(site, each) for each in ("10.5555/7", "10.5555/no", f"{META}br/no")] == ["found", *["not_found"] * 2]
+    report = site.harvest()
+    assert (report.complete, report.entities) == (True, {"product": 120})
+
+
+@pytest.mark.parametrize("code", [dialects.Cessda, dialects.NewerCessda])
+def test_a_doi_is_found_in_both_versions_of_cessda(site, connect, code):
+    held = ["10.5555/AB-1.2", "10.5555/a(1)[2]+b", "10.5555/a(b", "https://doi.org/10.5555/u(1)", "10.5555/v1x2"]
+    connect("cessda", code([product(f"s{n}", f"DOI:{doi}") for n, doi in enumerate(held)]))
+    assert {status(site, each) for each in held} == {"found"}
+    assert {status(site, each) for each in ("10.5555/v1.2", "10.5555/no(1)")} == {"not_found"}
+
+
+def test_the_newer_cessda_has_persons_and_takes_no_comma(site, connect):
+    connect("cessda", dialects.NewerCessda([person("1", f"orcid:https://orcid.org/{orcid(1)}")]))
+    assert [status(site, each) for each in (orcid(1), orcid(2), "10.5555/a,b")] == ["found", "not_found", "unsupported"]
+
+
+@pytest.mark.parametrize(
+    ("profile", "provider", "far_down"),
+    [
+        ("spec", dialects.Ehri, "unsupported"),
+        ("ehri", dialects.Ehri, "found"),
+        ("spec", dialects.Clarin, "unsupported"),
+        ("clarin", dialects.Clarin, "unsupported"),
+        ("spec", dialects.Bip, "unsupported"),
+        ("bip", dialects.Bip, "found"),
+        ("spec", dialects.Marketplace, "unsupported"),
+        ("sshoc", dialects.Marketplace, "unsupported"),
+    ],
+)
+def test_a_provider_that_pages_or_filters_in_its_own_way(site, connect, profile, provider, far_down):
+    connect(profile, held := provider(products(200)), harvest=["products"])
+    assert status(site, "10.5555/199") == far_down
+    assert site.harvest().entities == {"product": 200}
+    held.records = held.records[:150] + held.records[151:]
+    report = site.harvest()
+    assert (report.complete, report.entities) == (True, {"product": 199})
+
+
+def test_the_context_inside_bips_results_is_used(site, connect):
+    connect("bip", dialects.Bip(products(1)), harvest=["products"])
+    assert site.resolve("10.5555/0").matches[0]["local_identifier"] == "https://bip.example.org/p0"
+    site.harvest()
+    assert clusters(site.entities()) == [["https://bip.example.org/p0"]]
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected"),
+    [
+        ({"total": 120, "results": products(50)}, "unsupported"),
+        ({"@graph": products(50)}, "unsupported"),
+        ({"total": 3, "results": products(3)}, "not_found"),
+        (page([], 1), "failed"),
+        (Reply(page([], 0), 404), "not_found"),
+        (Reply({"results": []}, 404), "not_found"),
+        (Reply(b"<html><title>Just a moment...</title>", 404), "failed"),
+        ({"@graph": [], "error": "the index is down"}, "failed"),
+        ({"errors": ["bad query"]}, "failed"),
+    ],
+)
+def test_not_found_needs_proof(site, connect, answer, expected):
+    connect({"listings": ["products"]}, lambda _: answer)
+    assert status(site, "10.5555/x") == expected

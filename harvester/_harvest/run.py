@@ -11,7 +11,8 @@ from anyio.to_thread import run_sync
 from harvester._concurrency import each
 from harvester._errors import StoreError, UsageError
 from harvester._files import digest_of, disk_errors
-from harvester._harvest.intake import Harvesting, Intake, input_names
+from harvester._harvest.shared import SharedHarvest, input_names
+from harvester._harvest.source import SourceHarvest
 from harvester._harvest.tasks import GraphJob, link_job
 from harvester._logs import log, timed
 from harvester._model.results import HarvestReport, Progress, SourceReport
@@ -72,7 +73,7 @@ class _Harvest:
         }
         number = self._before.runs[-1].report.run + 1 if self._before.runs else 1
         turns = anyio.CapacityLimiter(2)
-        self._shared = Harvesting(store, workers, number, request.allow_shrink, self._tell, set(), turns)
+        self._shared = SharedHarvest(store, workers, number, request.allow_shrink, self._tell, set(), turns)
         self._callers_error: Exception | None = None
 
     async def run(self) -> HarvestReport:
@@ -130,7 +131,7 @@ class _Harvest:
         usage_before = replace(client.usage)
         try:
             with timed(f"{name}: harvesting"):
-                state = await Intake(client, before, mode, self._shared).take()
+                state = await SourceHarvest(client, before, mode, self._shared).run()
         except Exception as error:
             if isinstance(error, _NOT_THE_SOURCES) or error is self._callers_error:
                 raise

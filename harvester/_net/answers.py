@@ -12,7 +12,9 @@ from harvester._errors import RecordError, SourceError
 from harvester._read.encoding import as_utf8
 from harvester._read.parsing import parse_exactly
 
-_CHALLENGE = re.compile(rb"(?i)anubis|not a bot|just a moment|captcha|challenge|checking your browser")
+_CHALLENGE = re.compile(
+    rb"(?i)anubis|not a bot|just a moment|captcha|challenge(?!-platform/scripts)|checking your browser"
+)
 _LINK = re.compile(r'<([^<>]*)>((?:\s*;\s*[^\s;,=]+(?:\s*=\s*(?:"[^"]*"|[^\s;,]*))?)*)')
 _RELATIONS = re.compile(r'(?i);\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]*))')
 #: The server does not take this question. The specification says 422; providers also say 400.
@@ -69,10 +71,6 @@ class Answer:
     @property
     def refused(self) -> bool:
         return self.meaning is Meaning.REFUSED
-
-    @property
-    def is_error_in_disguise(self) -> bool:
-        return _is_error(self.json)
 
     @cached_property
     def json(self) -> Any:

@@ -51,7 +51,7 @@ class Client:
         return self._wire
 
     @property
-    def stands_alone(self) -> bool:
+    def uses_cassette(self) -> bool:
         """A recording must not depend on what a store holds, nor a replay leave answers in it."""
         return bool(self.record or self.replay)
 
@@ -139,7 +139,7 @@ class Session:
         return bool(stored and _answer_in(stored).ok)
 
     async def _stored(self, url: str) -> Stored | None:
-        if self.mode is Mode.REFRESH or self.client.stands_alone:
+        if self.mode is Mode.REFRESH or self.client.uses_cassette:
             return None
         return await self.client.cache.get(self._key(url))
 

@@ -1,20 +1,29 @@
 """Streaming a dump to disk: conditional, resumable, and never used before it is whole."""
 
+import gzip
 import re
+import zlib
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from pathlib import Path
 
 import anyio
 import httpx
 import orjson
+from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._files import read_json, sync, write_file
-from harvester._net.answers import Answer, describe_page
-from harvester._net.wire import PassingError, Wire, raw_chunks, validators_of
+from harvester._files import read_json, staged, sync, write_file
+from harvester._net.answers import describe_page
+from harvester._net.failures import PassingError
+from harvester._net.inflating import raw_chunks
+from harvester._net.validators import Validators
+from harvester._net.wire import Wire
 
 #: A download that brings less than this in `limits.answer_time` has stalled.
 _LEAST_PROGRESS = 1 << 16
+#: Zip, gzip, bzip2, xz and Zstandard.
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
 
 
@@ -29,9 +38,13 @@ class Download:
     def kept(self) -> Path | None:
         return self._whole if self._whole.exists() else None
 
+    def had_length(self) -> bool:
+        """Whether the server said how long the kept file is, so that a cut would have shown."""
+        return self._validators(self._whole).had_length
+
     def distrust(self) -> None:
         """Makes the next fetch unconditional."""
-        self._whole.with_suffix(".json").unlink(missing_ok=True)
+        self._note(self._whole, replace(self._validators(self._whole), etag=None, modified=None))
 
     async def fetch(
         self,
@@ -44,22 +57,25 @@ class Download:
         self._folder.mkdir(parents=True, exist_ok=True)
         if afresh:
             self._partial.unlink(missing_ok=True)
-        conditions = {} if afresh or not self.kept() else read_json(self._whole.with_suffix(".json")) or {}
+        if afresh or not self.kept():
+            self.distrust()
         while True:
             before = self._size()
             try:
-                changed = await wire.retrying(lambda: self._attempt(wire, conditions, progress))
+                changed = await wire.retrying(lambda: self._attempt(wire, progress))
                 break
             except PassingError:
                 if self._size() <= before or not self._resume_point():  # attempts that got further do not count
                     raise
         if changed:
-            await self._accept(verify)
+            await self._accept(verify, wire.limits.expansion)
         self._partial.unlink(missing_ok=True)
         return self._whole
 
-    async def _accept(self, verify: Callable[[Path], Awaitable[None]]) -> None:
+    async def _accept(self, verify: Callable[[Path], Awaitable[None]], expansion: int) -> None:
         try:
+            if self._validators(self._partial).encoding in ("gzip", "x-gzip"):
+                await run_sync(_unwrap, self._partial, expansion)
             with self._partial.open("rb") as file:
                 if page := describe_page(file.read(20000)):
                     raise SourceError(page)
@@ -68,49 +84,57 @@ class Download:
             self._partial.unlink()
             raise
         sync(self._partial)
-        self.distrust()
+        self._whole.with_suffix(".json").unlink(missing_ok=True)
         self._partial.replace(self._whole)
         self._partial.with_suffix(".json").replace(self._whole.with_suffix(".json"))
 
     def _size(self) -> int:
         return self._partial.stat().st_size if self._partial.exists() else 0
 
+    def _validators(self, file: Path) -> Validators:
+        return Validators.stored(read_json(file.with_suffix(".json")), self._url)
+
+    def _note(self, file: Path, validators: Validators) -> None:
+        write_file(file.with_suffix(".json"), orjson.dumps(validators), durable=False)
+
     def _resume_point(self) -> dict[str, str]:
-        """If-Range needs a strong validator. Without one, a changed file could not be told from the same."""
-        known = read_json(self._partial.with_suffix(".json")) or {}
-        tag = known.get("If-None-Match", "")
-        validator = tag if tag and not tag.startswith("W/") else known.get("If-Modified-Since")
+        validator = self._validators(self._partial).if_range
         return {"Range": f"bytes={self._size()}-", "If-Range": validator} if validator and self._size() else {}
 
-    async def _attempt(
-        self, wire: Wire, conditions: dict[str, str], progress: Callable[[int, int | None], None]
-    ) -> bool:
-        resume = self._resume_point()
-        headers = {"Accept": "*/*", "Accept-Encoding": "identity"} | (resume or conditions)
+    async def _attempt(self, wire: Wire, progress: Callable[[int, int | None], None]) -> bool:
+        """False if the kept file is still the server's."""
+        resume, known = self._resume_point(), self._validators(self._whole)
+        headers = {"Accept": "*/*", "Accept-Encoding": "identity"} | (resume or known.conditions)
         async with wire.open(self._url, headers) as response:
-            status = response.status_code
-            if status == 304 and conditions and not resume:
+            if response.status_code != 304 or resume or not known.conditions:
+                await self._take(response, wire, bool(resume), progress)
+                return True
+            if known.hold_for(Validators.of(response)):
                 return False
-            if status == 200:
-                self._partial.write_bytes(b"")
-                write_file(self._partial.with_suffix(".json"), orjson.dumps(validators_of(response)), durable=False)
-                length = response.headers.get("content-length", "")
-                total, self.resumed = int(length) if length.isdecimal() else None, False
-            elif resume and status in (206, 412, 416):
-                total, self.resumed = self._continued(response), True
-            else:
-                raise SourceError(f"{Answer(status, self._url, await wire.read(response)).problem} for the dump")
-            await self._receive(response, wire, total, progress)
+        self.distrust()  # it has compared our date with another file's, as when `/latest` goes back to an older one
+        return await self._attempt(wire, progress)
+
+    async def _take(
+        self, response: httpx.Response, wire: Wire, resuming: bool, progress: Callable[[int, int | None], None]
+    ) -> None:
+        if response.status_code == 200:
+            self._partial.write_bytes(b"")
+            self._note(self._partial, validators := Validators.of(response))
+            total, self.resumed = int(response.headers["content-length"]) if validators.had_length else None, False
+        elif resuming and response.status_code in (206, 412, 416):
+            total, self.resumed = self._continued(response), True
+        else:
+            raise SourceError(wire.answer(response, await wire.read(response)).problem)
+        await self._receive(response, wire, total, progress)
         if total is not None and self._size() != total:
             raise PassingError(f"the download ended at {self._size():,} of {total:,} bytes")
-        return True
 
     def _continued(self, response: httpx.Response) -> int:
         """The file's size, if this answer is the rest of the very file that we have the start of."""
         span = _RANGE.fullmatch(response.headers.get("content-range", ""))
-        known = read_json(self._partial.with_suffix(".json"))
-        same_file = all(known.get(name, value) == value for name, value in validators_of(response).items())
-        if response.status_code == 206 and span and int(span[1]) == self._size() and same_file:
+        known, now = self._validators(self._partial), Validators.of(response)
+        is_same_file = known.hold_for(now) and known.encoding == now.encoding
+        if response.status_code == 206 and span and int(span[1]) == self._size() and is_same_file:
             return int(span[2])
         self._partial.unlink()
         raise PassingError("the server did not continue the download where it had stopped")
@@ -129,3 +153,19 @@ class Download:
                 if size - mark >= _LEAST_PROGRESS:
                     mark, patience.deadline = size, anyio.current_time() + limits.answer_time
                     progress(size, total)
+
+
+def _unwrap(path: Path, expansion: int) -> None:
+    """Takes gzip that was put on for the journey off a file that is packed itself. Any other is read as gzip."""
+    most = expansion * path.stat().st_size
+    try:
+        with gzip.open(path) as inner:
+            if not inner.peek(8).startswith(_PACKED):
+                return
+            with staged(path, durable=False) as draft, draft.open("wb") as file:
+                while chunk := inner.read(1 << 20):
+                    file.write(chunk)
+                    if file.tell() > most:
+                        raise SourceError(f"it unpacks to over {expansion} times its size (limits.expansion)")
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        return  # mislabelled or damaged: reading it will tell which

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import httpx
 
-from harvester._errors import SourceError, UnreachableError
+from harvester._errors import OutageError, QuotaError, SourceError, UnreachableError
 from harvester._net.addresses import origin
 from harvester._net.answers import Answer
 from harvester._net.proxies import Proxy, proxy_for
@@ -29,7 +29,11 @@ class DroppedError(PassingError, UnreachableError):
     """The connection failed, broke or stalled."""
 
 
-class ThrottledError(PassingError, UnreachableError):
+class UnavailableError(PassingError, OutageError):
+    """The status says that the server is down or busy, and not that this request broke it."""
+
+
+class ThrottledError(PassingError, QuotaError):
     """The server asked for a pause that is short enough to wait out."""
 
 
@@ -39,7 +43,8 @@ def status_failure(answer: Answer) -> SourceError:
     if answer.status == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
         return UnreachableError(f"{proxy or 'a proxy'} wants a user and a password in its URL: {answer.problem}")
     doubt = f", perhaps from {proxy}" if proxy and answer.status in _GATEWAY_STATUSES else ""
-    return PassingError(f"{answer.problem}{doubt}")
+    is_this_request = answer.status == httpx.codes.INTERNAL_SERVER_ERROR
+    return (PassingError if is_this_request else UnavailableError)(f"{answer.problem}{doubt}")
 
 
 def connection_failure(error: Exception, url: str, answer_time: float) -> SourceError:

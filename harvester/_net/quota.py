@@ -9,7 +9,7 @@ from typing import NamedTuple
 import anyio
 import orjson
 
-from harvester._errors import UnreachableError
+from harvester._errors import QuotaError
 from harvester._files import digest_of, read_json, write_file
 from harvester._logs import log
 from harvester._net.addresses import origin
@@ -20,10 +20,6 @@ from harvester._net.usage import Usage
 _LONGEST_PAUSE = 86_400
 #: Machines that share a store may differ by this much about the time.
 _CLOCK_SLACK = 5
-
-
-class QuotaError(UnreachableError):
-    """The source has asked for a longer pause than we wait."""
 
 
 class Pause(NamedTuple):

@@ -26,14 +26,12 @@ from harvester._net.connections import new_client
 from harvester._net.credentials import Credentials, redacted, secrets_in, shown, token_of, without_secrets
 from harvester._net.deadline import note_trouble
 from harvester._net.failures import PassingError, ThrottledError
-from harvester._net.inflating import decoded_chunks, raw_chunks
+from harvester._net.inflating import decoded_chunks
 from harvester._net.pace import Departure, Pace
 from harvester._net.pauses import pause_asked
 from harvester._net.quota import Quota
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
-
-__all__ = ["PassingError", "Wire", "new_client", "raw_chunks", "validators_of"]
 
 T = TypeVar("T")
 

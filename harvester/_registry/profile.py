@@ -45,14 +45,16 @@ class Profile(Settings):
     pid_in_path: bool = False
     value_pattern: Pattern = "[^,]*"
     values_are_patterns: bool = False
+    plain_filters: bool = False
     # Local identifiers
-    by_id: Literal["either", "url", "short"] = "either"
+    by_id: Literal["either", "url", "short", "never"] = "either"
     id_prefixes: list[str] | None = None
     id_pattern: Pattern | None = None
     short_id: Pattern | None = None
     # Paging
     first_page: Annotated[int, Field(ge=0)] | None = None
     page_size: Count | None = 100
+    size_parameter: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "page_size"
     shortfall: Annotated[float, Field(ge=0)] = 0
     changed_since: str | None = None
     # Tokens

@@ -32,15 +32,17 @@ openaire:
   short_id: "/(?:products|persons|organisations|grants|venues|topics|datasources)/([^/]+)$"
 
 cessda:
-  listings: [products, topics]
+  listings: [products, topics, persons, organisations]  # the last two in its newer code
   schemes:
     doi: [products]
     urn: [products]
     handle: [products]
     fsd: [products]
-  also_as_url: [doi]  # values are as the archive wrote them
-  value_pattern: ".*"  # the filter is split before it is decoded
-  values_are_patterns: true
+    orcid: [persons]
+    ror: [organisations]
+  also_as_url: [doi, orcid, ror]  # values are as the archive wrote them
+  value_pattern: ".*"  # its older code splits the filter before it decodes it
+  values_are_patterns: true  # in its older code
   short_id: '^(.+)\?lang=\w+$'
   first_page: 1
   page_size: 150
@@ -70,4 +72,39 @@ doira:
   pid_in_path: true
   by_id: url
   id_prefixes: [https://doi.org/]
+  first_page: 1
+
+ehri:
+  listings:
+    products: products
+    persons: entities?type=person
+    organisations: entities?type=organisation
+    grants: entities?type=grant
+    venues: entities?type=venue
+    topics: entities?type=topic
+    datasources: entities?type=datasource
+  also_as_url: []
+  by_id: never
+  size_parameter: limit
+  page_size: 500
+
+clarin:
+  schemes: {}  # its older code ignores filters, and its newer has none for a PID
+  by_id: never  # the route and the ids differ between its versions
+  size_parameter: limit
+
+bip:
+  listings: [products]
+  schemes:
+    doi: [products]  # it calls every PID a DOI
+  plain_filters: true
+  by_id: url
+  id_prefixes: [https://explore.openaire.eu/]
+  first_page: 1
+
+sshoc:
+  listings: [products, persons]
+  schemes: {}  # it ignores filters
+  by_id: short
+  id_prefixes: [https://marketplace.sshopencloud.eu/]
   first_page: 1

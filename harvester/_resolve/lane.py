@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import anyio
 
-from harvester._errors import SourceError, UnreachableError, UnsupportedError
+from harvester._errors import QuotaError, SourceError, UnreachableError, UnsupportedError
 from harvester._identifiers.query import Query
 from harvester._model.results import SourceAnswer
 from harvester._net.client import Client, Mode, Session
-from harvester._net.quota import QuotaError
 from harvester._sources.api import Api
 from harvester._sources.finding import Finding
 from harvester._sources.resolver import Resolver

@@ -18,7 +18,7 @@ from harvester._read.reader import items_of
 from harvester._registry.profile import Profile
 from harvester._sources.contexts import read_answer
 from harvester._sources.finding import Finding, path_segment
-from harvester._sources.pages import listing_url, page_of, without_page_size
+from harvester._sources.pages import Page, listing_url, page_of, under_path_of, without_page_size
 from harvester._sources.resolver import local_ids
 
 #: An answer to a PID filter is read for at most this many pages.
@@ -27,6 +27,8 @@ _MAX_PAGES = 3
 
 def by_id_urls(api: str, profile: Profile, listing: str, identifier: str, base: str) -> list[str]:
     """The URLs at which a local identifier may be, likeliest first."""
+    if profile.by_id == "never":
+        return []
     if not is_url(identifier):
         ids = [local_url(identifier, [*(profile.id_prefixes or ()), base][0]) if profile.by_id == "url" else identifier]
     elif profile.by_id == "url":
@@ -37,6 +39,25 @@ def by_id_urls(api: str, profile: Profile, listing: str, identifier: str, base: 
         ids = local_ids(identifier, base)
     segments = (quote(each, safe="") if is_url(each) else path_segment(each) for each in ids if each)
     return [f"{api}/{profile.listings[listing]}/{segment}" for segment in segments]
+
+
+def _spellings(pid: Pid, profile: Profile) -> list[str]:
+    """The values under which a filter may find it, likeliest first."""
+    values = [pid.value, *([f"https://{pid.scheme}.org/{pid.value}"] if pid.scheme in profile.also_as_url else [])]
+    if not profile.values_are_patterns:
+        return values
+    # Whether this installation reads patterns is unknown. A dot matches itself either way.
+    escaped = [re.sub(r"[\^$*+?()\[\]{}|\\]", r"\\\g<0>", value) for value in values]
+    return list(dict.fromkeys([*escaped, *values]))
+
+
+def _has_more(page: Page, seen: int, found: bool, profile: Profile) -> bool:
+    """Whether the answer to a filter may go on after this page."""
+    if page.total is not None:
+        return seen < page.total
+    if page.guess and found:
+        return len(page.items) >= (profile.page_size or 1)
+    return page.next is not None
 
 
 class Api:
@@ -61,6 +82,8 @@ class Api:
                     break
         if failure:
             raise failure
+        if not (answered or query.pid):
+            raise UnsupportedError("it cannot be asked by this local identifier")
         if not (answered or refusal) and "products" in listings:  # every provider lists products
             raise SourceError("it has no listing of products (HTTP 404); check `api` in the registry")
         if not finding.matches and (refusal or not answered):
@@ -92,44 +115,57 @@ class Api:
         if not re.fullmatch(profile.value_pattern, pid.value):
             raise UnsupportedError(f"its filter cannot carry the characters of this {pid.scheme}")
         before = len(finding.matches)
-        answered = await self._filtered(session, finding, listing, pid, pid.value)
-        if answered and len(finding.matches) == before and pid.scheme in profile.also_as_url:
-            await self._filtered(session, finding, listing, pid, f"https://{pid.scheme}.org/{pid.value}")
-        return answered
+        for value in _spellings(pid, profile):
+            if not await self._filtered(session, finding, listing, pid, value):
+                return False
+            if len(finding.matches) > before:
+                break
+        return True
 
     async def _filtered(self, session: Session, finding: Finding, listing: str, pid: Pid, value: str) -> bool:
+        """Raises unless it finds the record, or sees all that the filter lets through."""
         profile = self._profile
-        if profile.values_are_patterns:
-            value = re.sub(r"[.^$*+?()\[\]{}|\\]", r"\\\g<0>", value)
         pairs = [f"{profile.key_for(listing)}:{quote(value, safe='/:')}"]
         pairs += [f"identifiers.scheme:{quote(pid.scheme)}"] if pid.scheme in profile.send_scheme else []
-        url, seen = listing_url(self._url, profile, listing, pairs), 0
+        url = listing_url(self._url, profile, listing, pairs)
         answer = await session.get(url)
         if answer.refused and b"size" in answer.body.lower() and profile.extends == "spec":
             answer = await session.get(url := without_page_size(url))
         if answer.absent:
             return False
+        if answer.refused:
+            raise UnsupportedError(f"it refuses the filter: {answer.problem}")
+        before, seen, page = len(finding.matches), 0, page_of(answer, url, self._url)
         for number in range(1, _MAX_PAGES + 1):
-            if not answer.ok:
-                raise UnsupportedError(f"it refuses the filter: {answer.problem}")
-            page = page_of(answer.json, url, self._url)
             found = await self._take(session, finding, listing, answer)
             seen += len(page.items)
-            full = len(page.items) >= (profile.page_size or 1)
-            more = bool(page.next) and (not page.counted or (seen < page.total if page.total else full))
-            if more and page.items and not found and not finding.matches:
-                raise UnsupportedError("it ignores the filter, and answers with other records")
-            if not (more and page.next) or number == _MAX_PAGES:
+            if not _has_more(page, seen, found, profile):
                 break
-            answer = await session.get(url := page.next)
+            if page.items and len(finding.matches) == before:
+                raise UnsupportedError("it ignores the filter, and answers with other records")
+            if number == _MAX_PAGES or not page.next:
+                break
+            answer, asked = await self._next_page(session, url, page.next)
+            page = page_of(answer, asked, self._url)
+        if len(finding.matches) == before and seen < (page.total or 0):
+            raise SourceError(f"it declares {page.total:,} matches, and sent {seen} ({answer.url})")
         return True
 
+    async def _next_page(self, session: Session, first: str, link: str) -> tuple[Answer, str]:
+        for url in dict.fromkeys([link, under_path_of(first, link)]):
+            if (answer := await session.get(url)).ok:
+                return answer, url
+        raise answer.failure()
+
     async def _by_id(self, session: Session, finding: Finding, listing: str, base: str) -> bool:
-        identifier = finding.query.local or finding.query.url or ""
+        """False if the provider refuses every form of the id here."""
+        identifier, answered = finding.query.local or finding.query.url or "", False
         for url in by_id_urls(self._url, self._profile, listing, identifier, base):
-            if await self._take(session, finding, listing, await session.get(url)):
-                break
-        return True
+            answer = await session.get(url)
+            if await self._take(session, finding, listing, answer):
+                return True
+            answered |= not answer.refused
+        return answered
 
     async def _take(self, session: Session, finding: Finding, listing: str, answer: Answer) -> bool:
         if not answer.ok:

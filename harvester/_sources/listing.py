@@ -1,179 +1,147 @@
-"""Harvesting one listing of the OpenAPI into its spool."""
+"""Harvesting one listing of an API: a pass through it, and proof that what it missed is gone."""
 
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import orjson
-import xxhash
 from anyio.to_thread import run_sync
 
-from harvester._errors import RecordError, SourceError, UnreachableError
-from harvester._identifiers.local import is_volatile, without_volatile_ids
-from harvester._model.kinds import COLLECTIONS, FAMILY
+from harvester._errors import OutageError, QuotaError, SourceError
+from harvester._logs import log
 from harvester._net.client import Client
-from harvester._read.framing import document
-from harvester._read.normaliser import identifier_of, kind_of
-from harvester._read.reader import items_of
-from harvester._registry.schema import DAY
-from harvester._sources.api import by_id_urls
-from harvester._sources.pages import Page, filter_pairs, is_numbered, listing_url, page_of, without_page_size
-from harvester._sources.spool import Item, Pass, Spool
+from harvester._sources import paging
+from harvester._sources.absence import AbsenceCheck
+from harvester._sources.pages import is_numbered
+from harvester._sources.paging import ListingPass
+from harvester._sources.spool import Spool
+from harvester._sources.walking import RefusedPageError, Walker
 from harvester._store.manifest import ListingState
+from harvester._text import counted
 
-# A pass that was never published is continued if it is this fresh; a finished one soon goes stale.
-_RESUME_WITHIN, _REUSE_WITHIN = 3 * DAY, 3600
-#: Changed-since filters take a day in the provider's time zone, so ask for more than is needed.
-_OVERLAP = 2 * DAY
-# Paging stops after 3 pages of repeats, or 50 empty ones, in a row.
-_IDLE_LIMIT, _REPEAT_WEIGHT = 50, 17
+#: Passes that one run adds to prove that records are gone.
+_MOST_CONFIRMING_PASSES = 2
+#: So many ids are looked up sooner than even a short listing is walked again.
+_FEW = 20
+#: Where passes prove nothing, so many ids are looked up in one run. The others wait for the next.
+_MOST_LOOK_UPS = 10_000
 
 
 class Outcome(NamedTuple):
     state: ListingState  # as it is once these items are published
     problem: str | None
+    as_of: float  # when its last page came
 
 
-class _RefusedPageError(SourceError):
-    """The server does not know the page that it linked to."""
-
-
-class Listing:
+class ListingHarvest:
     def __init__(self, client: Client, name: str, spool: Spool, progress: Callable[[int, int | None], None]) -> None:
-        assert client.source.api
-        self._client, self._name, self._spool, self._progress = client, name, spool, progress
-        self._api, self._profile = client.source.api, client.source.profile
+        self._client, self._name, self._spool = client, name, spool
+        self._profile, self._walker = client.source.profile, Walker(client, name, spool, progress)
 
-    async def harvest(self, state: ListingState, afresh: bool) -> Outcome:
-        """Raises SourceError if the source fails. The pages that came are kept for the next time."""
+    async def run(self, state: ListingState, afresh: bool, idle_for: float, doubted: bool) -> Outcome:
+        """Raises SourceError if the source fails. The pages that came are kept for the next time.
+
+        `doubted` says that records were published which the spool does not know, and so cannot miss.
+        """
         await run_sync(self._spool.forget_before, state.floor)
-        current = self._spool.last_pass()
-        resumed = current is not None and not afresh and _can_continue(current, state)
-        if current is None or not resumed:
-            current = self._begin(current, state, afresh)
-        pages_before, resumed = current.pages, resumed and current.next is not None
+        last = self._spool.last_pass()
+        if last and not afresh and paging.may_continue(last, state, idle_for):
+            walked = await self._resume(last, state)
+        else:
+            full = afresh or paging.needs_full_pass(state, time.time(), self._profile, self._client.source.full_every)
+            walked = await self._begin(state, full)
+        if problem := paging.shortfall(walked, self._profile):
+            return self._outcome(walked, state, problem)
+        state = replace(state, since=walked.started)
+        if not walked.full:
+            return self._outcome(walked, state, None)
+        return await self._confirm(walked, replace(state, full_at=walked.started), doubted)
+
+    async def _begin(self, state: ListingState, full: bool, again: bool = False) -> ListingPass:
+        """`again` says that an attempt has broken off before, so that waiting for a better day would be in vain."""
+        begun = self._walker.new_pass(state, full)
         try:
-            await self._walk(current)
-            restart = resumed and current.pages <= pages_before + 1 and self._problem(current) is not None
-        except _RefusedPageError as error:
-            restart = resumed or not is_numbered(current.next or "")
-            current.stopped = str(error)
+            return await self._walker.walk(begun)
         except SourceError as error:
-            if not resumed or current.pages > pages_before or isinstance(error, UnreachableError):
+            return await self._broken_off(begun, error, state, again)
+
+    async def _resume(self, last: ListingPass, state: ListingState) -> ListingPass:
+        """If the stored cursor leads nowhere, the listing is begun again. Some servers answer a dead one with a 500."""
+        try:
+            walked = await self._walker.walk(last)
+        except SourceError as error:
+            if isinstance(error, QuotaError) or self._reached(last).pages > last.pages:
+                return await self._broken_off(last, error, state, again=False)
+        else:
+            ended_at_once = last.next is not None and walked.pages <= last.pages + 1
+            if not (ended_at_once and paging.shortfall(walked, self._profile)):
+                return walked
+        return await self._begin(state, last.full, again=True)
+
+    async def _broken_off(
+        self, begun: ListingPass, error: SourceError, state: ListingState, again: bool
+    ) -> ListingPass:
+        """What came, if the fault is one page's. An outage is raised, and the next run goes on from here."""
+        reached = self._reached(begun)
+        if not reached.pages or isinstance(error, QuotaError if again else OutageError):
+            raise error
+        stopped = replace(reached, stopped=f"page {reached.pages + 1} gave {error}")
+        if not isinstance(error, RefusedPageError):
+            return stopped
+        if again or is_numbered(reached.next or ""):
+            return replace(stopped, next=None)
+        return await self._begin(state, begun.full, again=True)  # the cursor has expired
+
+    def _reached(self, begun: ListingPass) -> ListingPass:
+        saved = self._spool.last_pass()
+        return saved if saved and saved.epoch == begun.epoch else begun
+
+    async def _confirm(self, walked: ListingPass, state: ListingState, doubted: bool) -> Outcome:
+        """Lets go of the items that are certainly gone, and keeps the others that the pass missed."""
+        check, trouble = AbsenceCheck(self._client, self._name, self._spool), None
+        try:
+            for passes_left in range(_MOST_CONFIRMING_PASSES, -1, -1):
+                if await self._is_settled(walked, check, doubted, passes_left):
+                    break
+                if passes_left:
+                    log.info("%s: %s: a further pass, to confirm what is gone", self._client.name, self._name)
+                    further = await self._walker.walk(self._walker.new_pass(state, full=True))
+                    walked = walked if paging.shortfall(further, self._profile) else further
+        except SourceError as error:
+            if doubted:
                 raise
-            restart = True  # some servers answer a dead cursor with a 500
-        if restart:
-            current = self._begin(current, state, current.full)
-            try:
-                await self._walk(current)
-            except _RefusedPageError as error:
-                current.stopped = str(error)
-        return self._outcome(current, state)
+            trouble = str(error)
+        return await self._swept(walked, state, check, doubted, trouble)
 
-    def _begin(self, last: Pass | None, state: ListingState, full: bool) -> Pass:
-        now, parameter = time.time(), self._profile.changed_since
-        full = full or not parameter or now - state.full_at >= self._client.source.full_every
-        since = "" if full else f"{parameter}={datetime.fromtimestamp(state.since - _OVERLAP, UTC):%Y-%m-%d}"
-        pairs = filter_pairs(self._client.source.harvest[self._name])
-        url = listing_url(self._api, self._profile, self._name, pairs, since)
-        return Pass(max(last.epoch if last else 0, state.consumed) + 1, now, full, url)
+    async def _is_settled(self, walked: ListingPass, check: AbsenceCheck, doubted: bool, passes_left: int) -> bool:
+        """Asks by id where that is the cheaper proof, or the last one left."""
+        missing, is_proven = await run_sync(self._missed, walked)
+        is_few = len(missing) <= max(_FEW, walked.pages)
+        if (is_few and walked.pages > 1) or not (passes_left or is_proven):
+            await check.look_up(missing[:_MOST_LOOK_UPS], walked.epoch)
+        return is_proven or (check.settles(missing) and not doubted)
 
-    async def _walk(self, current: Pass) -> None:
-        while current.next:
-            page = await self._page(current)
-            items = [item for each in page.items for item in await self._items(each, page.context)]
-            new = await run_sync(self._spool.new_in, current, items)
-            self._advance(current, page, sum(item.counts for item in new))
-            await run_sync(self._spool.save, current, new)
-            self._progress(current.distinct, current.total)
+    def _missed(self, walked: ListingPass) -> tuple[list[str], bool]:
+        """The items that no page since the start of this pass has brought, and whether it proves them gone."""
+        vanished = walked.earlier_epoch is not None and self._spool.has_epoch(walked.earlier_epoch)
+        return self._spool.ids_before(walked.epoch), paging.proves_absence(walked, vanished)
 
-    async def _page(self, current: Pass) -> Page:
-        assert current.next
-        answer = await self._client.get(current.next)
-        if answer.refused and not current.pages and self._profile.extends == "spec":
-            current.next = without_page_size(current.next)  # the specification sets no size that all must take
-            answer = await self._client.get(current.next)
-        if answer.ok and answer.is_error_in_disguise:
-            raise SourceError(f"an error in place of data: {answer.problem}")
-        if answer.ok:
-            return page_of(answer.json, current.next, self._api)
-        if not (current.pages and (answer.refused or answer.absent)):
-            raise SourceError(answer.problem)
-        if current.counted if current.total is None else current.distinct >= current.total:
-            return Page([], None, None, None)  # OpenCitations answers 422 past the end
-        raise _RefusedPageError(f"page {current.pages + 1} gave {answer.problem}")
+    async def _swept(
+        self, walked: ListingPass, state: ListingState, check: AbsenceCheck, doubted: bool, trouble: str | None
+    ) -> Outcome:
+        missing, is_proven = await run_sync(self._missed, walked)
+        present = [check.present[each] for each in missing if each in check.present]
+        unsure = [] if is_proven else [each for each in missing if not check.settles([each])]
+        await run_sync(self._spool.keep, walked.epoch - 1, unsure, present)
+        problem = None
+        if unsure or (doubted and not is_proven):
+            what = counted(len(unsure), "record") if unsure else "records"
+            cause = trouble or "it changed between passes"
+            problem = f"kept {what} that it no longer lists, for lack of proof that they are gone: {cause}"
+        latest = self._spool.last_pass() or walked
+        return self._outcome(latest, replace(state, floor=walked.epoch - 1), problem)
 
-    def _advance(self, current: Pass, page: Page, new: int) -> None:
-        asked = current.next
-        current.pages += 1
-        current.distinct += new
-        if page.total is not None:  # the largest: a total that fell while we paged has shifted records past us
-            current.total = max(page.total, current.total or 0)
-        current.idle = 0 if new else current.idle + (_REPEAT_WEIGHT if page.items else 1)
-        current.next, current.counted = page.next, page.counted
-        has_all = current.total is not None and current.distinct >= current.total
-        # A server without paging repeats its one short page, whichever is asked for.
-        unpaged = current.total is None and not new and len(page.items) == current.distinct
-        if (has_all and (page.counted or not new)) or (page.counted and unpaged and self._is_short(page)):
-            current.next = None
-        elif current.next and (current.idle >= _IDLE_LIMIT or (current.next == asked and not new)):
-            current.next, current.stopped = None, f"paging brought nothing new by page {current.pages}"
-        elif current.next and current.pages >= self._client.registry.limits.pages:
-            current.next, current.stopped = None, f"stopped after {current.pages:,} pages (limits.pages)"
-
-    def _is_short(self, page: Page) -> bool:
-        """Too short to be a page of any usual size."""
-        return len(page.items) < (self._profile.page_size or 10) and len(page.items) % 5 != 0
-
-    async def _items(self, item: Any, context: Any) -> list[Item]:
-        if not isinstance(item, str):
-            return [] if item is None else [self._item(item, context)]
-        base = self._client.registry.base_of(self._client.name)
-        for url in by_id_urls(self._api, self._profile, self._name, item, base):  # the listing gave a reference
-            answer = await self._client.get(url)
-            if answer.ok:
-                found, inner = items_of(answer.json), answer.json if isinstance(answer.json, dict) else {}
-                return [self._item(each, inner.get("@context", context)) for each in found or [answer.json]]
-            if not (answer.absent or answer.refused):
-                raise SourceError(answer.problem)
-        return []
-
-    def _item(self, item: Any, context: Any) -> Item:
-        listed = COLLECTIONS[self._name]
-        try:
-            text, declared = orjson.dumps(item), orjson.dumps(context)
-        except orjson.JSONEncodeError:
-            raise SourceError("a record is nested too deeply (limits.nesting)") from None
-        try:
-            identifier, kind = (
-                (identifier_of(item), kind_of(item, listed)) if isinstance(item, dict) else (None, listed)
-            )
-        except RecordError:  # the reader will set it aside, and say why
-            identifier, kind = None, listed
-        if identifier is None or is_volatile(identifier):
-            identifier = xxhash.xxh3_128_hexdigest(without_volatile_ids(text))
-        counts = kind == listed or (kind == "agent" and FAMILY[listed] == kind)
-        return Item(f"{kind} {identifier}", counts, document(declared, text))
-
-    def _problem(self, current: Pass) -> str | None:
-        if current.total is None or current.distinct >= current.total:
-            return current.stopped
-        if not current.stopped and self._profile.tolerates(current.total - current.distinct, current.total):
-            return None
-        short = f"{current.distinct:,} distinct ids came of the {current.total:,} declared"
-        return f"{short}; {current.stopped or 'if it always falls short, set `shortfall` in its profile'}"
-
-    def _outcome(self, current: Pass, state: ListingState) -> Outcome:
-        state, problem = replace(state, consumed=current.epoch), self._problem(current)
-        if problem:
-            return Outcome(state, f"{self._name}: {problem}")
-        if current.full:
-            state = replace(state, floor=current.epoch, full_at=current.started)
-        return Outcome(replace(state, since=current.started), None)
-
-
-def _can_continue(last: Pass, state: ListingState) -> bool:
-    age = time.time() - last.touched
-    return last.epoch > state.consumed and age < (_RESUME_WITHIN if last.next else _REUSE_WITHIN)
+    def _outcome(self, walked: ListingPass, state: ListingState, problem: str | None) -> Outcome:
+        """A pass that has broken off is not used up: the next run continues it."""
+        state = state if walked.next else replace(state, consumed=walked.epoch)
+        return Outcome(state, problem and f"{self._name}: {problem}", walked.touched)

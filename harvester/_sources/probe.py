@@ -45,7 +45,7 @@ async def _api(client: Client, api: str) -> list[str]:
             answer = await session.get(without_page_size(url))
         if not answer.ok:
             raise SourceError(f"{listing} gave {answer.problem}")
-        page_of(answer.json, url, api)
+        page_of(answer, url, api)
     return ["local", *profile.known_schemes()]
 
 

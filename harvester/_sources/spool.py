@@ -5,15 +5,16 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import fields
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
 from harvester._errors import SourceError
-from harvester._files import disk_error
+from harvester._files import disk_error, touch_by_umask
 from harvester._read.framing import Entry
+from harvester._sources.paging import ListingPass
 
 # Runs of items end where an id's hash says so. Adding or removing an item then changes only its own run.
 _MEAN_RUN, _MAX_RUN_BYTES = 4096, 16 << 20
@@ -24,23 +25,6 @@ pragma synchronous = normal;
 create table if not exists items (id text primary key, epoch integer, page integer, entry blob);
 create table if not exists facts (name text primary key, value);
 """
-
-
-@dataclass
-class Pass:
-    """One walk through a listing. Items carry the `epoch` of the last pass that brought them."""
-
-    epoch: int
-    started: float
-    full: bool  # not only what changed lately
-    next: str | None
-    touched: float = 0
-    pages: int = 0
-    distinct: int = 0
-    total: int | None = None
-    idle: int = 0  # grows while pages bring nothing new
-    counted: bool = False
-    stopped: str | None = None  # why it ended before the listing did
 
 
 class Item(NamedTuple):
@@ -63,6 +47,7 @@ class Spool:
                 self._open()
 
     def _open(self) -> None:
+        touch_by_umask(self._path)
         self._db = sqlite3.connect(self._path, check_same_thread=False)
         self._db.executescript(_SCHEMA)
         with self._db:
@@ -73,23 +58,45 @@ class Spool:
     def close(self) -> None:
         self._db.close()
 
-    def last_pass(self) -> Pass | None:
-        with self._errors():
-            row = self._db.execute("select value from facts where name = 'pass'").fetchone()
-        return Pass(**orjson.loads(row[0])) if row else None
+    def last_pass(self) -> ListingPass | None:
+        if not (row := self._first("select value from facts where name = 'pass'")):
+            return None
+        stored = orjson.loads(row[0])  # an older release stored other fields
+        return ListingPass(**{each.name: stored[each.name] for each in fields(ListingPass) if each.name in stored})
 
-    def new_in(self, current: Pass, items: list[Item]) -> list[Item]:
+    def new_in(self, epoch: int, items: list[Item]) -> list[Item]:
+        unique = {item.id: item for item in items}.values()
         seen = "select 1 from items where id = ? and epoch = ?"
-        with self._errors():
-            unique = {item.id: item for item in items}.values()
-            return [item for item in unique if not self._db.execute(seen, [item.id, current.epoch]).fetchone()]
+        return [item for item in unique if not self._first(seen, item.id, epoch)]
 
-    def save(self, current: Pass, items: list[Item]) -> None:
-        current.touched = time.time()
-        rows = [(item.id, current.epoch, current.pages, item.entry) for item in items]
+    def save(self, walked: ListingPass, items: list[Item]) -> None:
+        rows = [(item.id, walked.epoch, walked.pages, item.entry) for item in items]
         with self._errors(), self._db:
             self._db.executemany("insert or replace into items values (?, ?, ?, ?)", rows)
-            self._db.execute("insert or replace into facts values ('pass', ?)", [orjson.dumps(asdict(current))])
+            self._db.execute("insert or replace into facts values ('pass', ?)", [orjson.dumps(walked)])
+
+    def ids_before(self, epoch: int) -> list[str]:
+        with self._errors():
+            return [name for (name,) in self._db.execute("select id from items where epoch < ?", [epoch])]
+
+    def has_epoch(self, epoch: int) -> bool:
+        return bool(self._first("select 1 from items where epoch = ?", epoch))
+
+    def item(self, name: str) -> Item:
+        return Item(name, True, self._first("select entry from items where id = ?", name)[0])
+
+    def item_with(self, characters: list[str], epoch: int) -> Item | None:
+        """One that this pass brought, with all these characters in its id."""
+        conditions = " and instr(substr(id, instr(id, ' ') + 1), ?)" * len(characters)
+        row = self._first(f"select id from items where epoch = ?{conditions}", epoch, *characters)
+        return self.item(row[0]) if row else None
+
+    def keep(self, epoch: int, ids: list[str], renewed: list[Item]) -> None:
+        """Moves these items, and those that have come again by id, up to `epoch`."""
+        with self._errors(), self._db:
+            self._db.executemany("update items set entry = ? where id = ?", [(each.entry, each.id) for each in renewed])
+            kept = [(epoch, name) for name in (*ids, *(each.id for each in renewed))]
+            self._db.executemany("update items set epoch = ? where id = ?", kept)
 
     def forget_before(self, epoch: int) -> None:
         with self._errors(), self._db:
@@ -110,6 +117,11 @@ class Spool:
                     run, size = [], 0
         if run:
             yield run
+
+    def _first(self, query: str, *values: object) -> tuple[Any, ...]:
+        """The first row; empty if there is none."""
+        with self._errors():
+            return self._db.execute(query, values).fetchone() or ()
 
     def _discard(self) -> None:
         self._db.close()

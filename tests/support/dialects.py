@@ -3,7 +3,8 @@
 import re
 from urllib.parse import unquote, unquote_plus
 
-from support.providers import Api, Refusal, has
+from support.providers import Api, Refusal, has, page
+from support.records import document
 from support.servers import NOT_FOUND, Reply
 
 
@@ -138,3 +139,85 @@ class Doira(Api):
 
     def link(self, request, number):
         return unquote(super().link(request, number))
+
+
+class EmptyIs404:
+    """As the newer code of OpenCitations and of CESSDA answers when nothing matches."""
+
+    def __call__(self, request):
+        answer = super().__call__(request)
+        is_route = request.path[1:].partition("/")[0] in self.listings
+        if is_route and (answer is NOT_FOUND or (isinstance(answer, dict) and not answer["@graph"])):
+            return Reply(page([], 0), 404)
+        return answer
+
+
+class NewerOpenCitations(EmptyIs404, OpenCitations):
+    def link(self, request, number):
+        return super().link(request, number).replace(request.origin, "https://w3id.org/skg-if/sandbox/oc")
+
+
+class NewerCessda(EmptyIs404, Cessda):
+    listings = Cessda.listings | {"persons": "person", "organisations": "organisation"}
+
+    def pairs(self, request):
+        if any(key != "identifiers.id" for key, _ in Api.pairs(self, request)):
+            raise Refusal(422)
+        return Api.pairs(self, request)
+
+    def passes(self, record, listing, key, value):
+        return any(each["value"].lower() == value.lower() for each in record["identifiers"])
+
+
+class Ehri(Api):
+    """Pages by offset, ignores filters, and has no look-up under its listing."""
+
+    most = 50
+
+    def __call__(self, request):
+        kind = {"/products": "product", "/entities": request.params.get("type")}.get(request.path)
+        records = [each for each in self.records if each["entity_type"] == kind]
+        offset, limit = int(request.params.get("offset", 0)), int(request.params.get("limit", self.most))
+        answer = {"total": len(records), "offset": offset, "limit": limit, "results": records[offset : offset + limit]}
+        return answer if kind else NOT_FOUND
+
+
+class Clarin(Api):
+    """Always a next link and no total. It ignores filters."""
+
+    listings = {"products": "product"}
+
+    def filtered(self, request, listing, records):
+        return records
+
+    def page(self, request, records):
+        number, size = int(request.params.get("page", 1)), int(request.params.get("limit", 10))
+        following = f"{request.origin}/products?page={number + 1}&limit={size}"
+        return page(records[(number - 1) * size : number * size], None, following)
+
+
+class Bip(Api):
+    """Its `results` is a whole document, its `count` that of the page, and its filters are plain parameters."""
+
+    listings = {"products": "product"}
+    base = "https://bip.example.org/"
+
+    def filtered(self, request, listing, records):
+        if request.params.keys() - {"page", "page_size", "identifiers.id"}:
+            raise Refusal(400)
+        return [each for each in records if has(each, request.params.get("identifiers.id", ""))]
+
+    def page(self, request, records):
+        number, size = int(request.params.get("page", 1)), int(request.params.get("page_size", 10))
+        own = records[(number - 1) * size : number * size]
+        return {"meta": {"count": len(own), "page": number, "page_size": size}, "results": document(own, self.base)}
+
+
+class Marketplace(Clarin):
+    """The SSH Open Marketplace. Its links name its front end, and lack the API's path."""
+
+    def page(self, request, records):
+        return Api.page(self, request, records)
+
+    def link(self, request, number):
+        return f"https://front.example.org/front/products?page={number}&page_size=10"

@@ -90,8 +90,10 @@ class _Handler(BaseHTTPRequestHandler):
     def _send(self, reply):
         body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
         self.send_response_only(reply.status)
-        for name, value in {"Content-Type": "application/json", "Content-Length": len(body), **reply.headers}.items():
-            self.send_header(name, str(value))
+        headers = {"Content-Type": "application/json", "Content-Length": len(body), **reply.headers}
+        for name, value in headers.items():
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         if reply.trickle:
             for byte in body:
@@ -100,7 +102,7 @@ class _Handler(BaseHTTPRequestHandler):
                     return
         else:
             self.wfile.write(body[: reply.cut_at])
-        self.close_connection |= reply.cut_at is not None
+        self.close_connection |= reply.cut_at is not None or headers["Content-Length"] is None
 
     def _reset(self):
         self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))

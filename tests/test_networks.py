@@ -84,7 +84,7 @@ class Socks(socketserver.StreamRequestHandler):
 @pytest.mark.parametrize(("greeting", "status"), [(b"\5\0", "found"), (b"HTTP/1.1 400", "failed")])
 def test_a_socks_proxy(site, monkeypatch, dead_port, greeting, status):
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Socks) as proxy:
-        proxy.greeting = greeting
+        proxy.greeting, proxy.daemon_threads = greeting, True
         threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{proxy.server_address[1]}")
         site.set(limits={"attempts": 1})

@@ -17,7 +17,7 @@ import tenacity
 from harvester._bundle import version
 from harvester._errors import SourceError
 from harvester._logs import log
-from harvester._net import failures
+from harvester._net import causes
 from harvester._net.addresses import check_redirect, origin
 from harvester._net.answers import Answer
 from harvester._net.attempts import Attempts
@@ -133,7 +133,7 @@ class Wire:
                     with anyio.CancelScope(shield=True):
                         await response.aclose()
         except (TimeoutError, httpx.TransportError, ssl.SSLError) as error:
-            failure = failures.connection_failure(error, visited[-1], self.limits.answer_time)
+            failure = causes.connection_failure(error, visited[-1], self.limits.answer_time)
             raise self._placed(failure, visited) from None
         except (httpx.InvalidURL, UnicodeError) as error:
             raise self._placed(SourceError(f"cannot get it: {error}"), visited) from None
@@ -166,7 +166,7 @@ class Wire:
         """Adds each redirect's target to `visited`. Cookies go back to their origin alone, and end with the chain."""
         cookies = defaultdict[tuple[str, str, int], httpx.Cookies](httpx.Cookies)
         answer_time = self.limits.answer_time
-        timeout = httpx.Timeout(answer_time, connect=min(failures.CONNECT_TIME, answer_time)).as_dict()
+        timeout = httpx.Timeout(answer_time, connect=min(causes.CONNECT_TIME, answer_time)).as_dict()
         for _ in range(self.limits.redirects + 1):
             start, url = visited[0], visited[-1]
             sent, jar = self._headers | headers | self._credentials.headers_for(url), cookies[origin(url)]
@@ -206,7 +206,7 @@ class Wire:
             raise httpx.ConnectTimeout("") from None
         except anyio.get_cancelled_exc_class():
             if not departure.has_left:
-                note_trouble(failures.cannot_connect(str(request.url), "timed out"))
+                note_trouble(causes.cannot_connect(str(request.url), "timed out"))
             raise
         finally:
             if log.isEnabledFor(logging.DEBUG):
@@ -215,13 +215,13 @@ class Wire:
 
     async def _check_status(self, visited: list[str], response: httpx.Response) -> None:
         status = response.status_code
-        if status not in failures.PASSING_STATUSES and status != httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
+        if status not in causes.PASSING_STATUSES and status != httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
             self._usage.answers += 1
             return
         body = b""
         with suppress(SourceError, TimeoutError, httpx.TransportError):  # the status and the headers still count
             body = await self.read(response)
-        failure = self._placed(failures.status_failure(self.answer(response, body)), visited)
+        failure = self._placed(causes.status_failure(self.answer(response, body)), visited)
         if seconds := pause_asked(status, response.headers, time.time()):
             self._quota.hold(visited[0], seconds, str(failure))
             raise ThrottledError(f"{failure}, with a Retry-After or reset of {seconds:.3g} s")

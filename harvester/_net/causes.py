@@ -10,7 +10,7 @@ import httpx
 from harvester._errors import SourceError, UnreachableError
 from harvester._net.addresses import origin
 from harvester._net.answers import Answer
-from harvester._net.failures import DroppedError, PassingError
+from harvester._net.failures import DroppedError, PassingError, UnavailableError
 from harvester._net.proxies import Proxy, proxy_for
 
 #: Statuses that another attempt may not get.

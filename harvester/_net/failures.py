@@ -1,6 +1,6 @@
 """Failures of a request that another attempt may not have. Importing them does not load httpx."""
 
-from harvester._errors import SourceError, UnreachableError
+from harvester._errors import OutageError, QuotaError, SourceError, UnreachableError
 
 
 class PassingError(SourceError):

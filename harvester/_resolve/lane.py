@@ -8,6 +8,7 @@ from harvester._errors import QuotaError, SourceError, UnreachableError, Unsuppo
 from harvester._identifiers.query import Query
 from harvester._model.results import SourceAnswer
 from harvester._net.client import Client, Mode, Session
+from harvester._net.failures import ThrottledError
 from harvester._sources.api import Api
 from harvester._sources.finding import Finding
 from harvester._sources.resolver import Resolver
@@ -26,6 +27,11 @@ def _answered(session: Session, finding: Finding) -> Reply:
     return Reply(
         SourceAnswer("found" if finding.matches else "not_found", cached, stale, detail=finding.remark), finding
     )
+
+
+def _is_long_pause(error: SourceError) -> bool:
+    """It is no silence, as the quota knows when to ask again. Short pauses without end are one."""
+    return isinstance(error, QuotaError) and not isinstance(error, ThrottledError)
 
 
 class Lane:
@@ -67,10 +73,8 @@ class Lane:
             if deadline.scope.cancelled_caught:
                 cause = f": {deadline.trouble}" if deadline.trouble else ""
                 raise UnreachableError(f"no answer in {self._timeout:g} s{cause}")
-        except QuotaError:  # no silence: the quota itself knows when to ask again
-            raise
         except UnreachableError as error:
-            if self._mode is not Mode.OFFLINE and not finding.matches:
+            if self._mode is not Mode.OFFLINE and not finding.matches and not _is_long_pause(error):
                 self._silences, self._last_silence = self._silences + 1, str(error)
                 if self._silences >= _GIVE_UP_AFTER:
                     self._resting_until = anyio.current_time() + _TRY_AGAIN_AFTER

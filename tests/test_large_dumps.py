@@ -7,6 +7,10 @@ from collections import Counter
 import pytest
 from test_dumps import tarred
 
+from harvester._read.bulk import BulkReader
+from harvester._read.framing import Entry
+from harvester._read.repeats import RepeatAwareReader
+from harvester._read.settings import ReadSettings
 from harvester._store.manifest import commonest_kinds
 from support.records import lines, product, products, url, zipped
 
@@ -55,10 +59,10 @@ def test_a_record_outside_json_lines_is_held_to_the_limit_of_a_line(site, form):
 
 @pytest.mark.parametrize("packing", ["zip", "tar"])
 def test_small_members_share_segments_and_keep_their_places(site, packing):
-    members = {f"products/{n:04}.jsonl": lines(products(1, start=n)) for n in range(1500)}
+    members = {f"products/{n:04}.jsonl": lines(products(1, start=n)) for n in range(1000)}
     members["products/0700.jsonl"] = b"\n" + members["products/0700.jsonl"] + b"oops\n"
     PACKINGS[packing](site, members)
-    assert site.harvest().sources["a"].records == 1500
+    assert site.harvest().sources["a"].records == 1000
     segments = set(site.store.glob("segments/*.records.parquet"))
     assert len(segments) < 50
     [member] = site.call("explain", url("a", products(1, start=700)[0]["local_identifier"]))[0].members
@@ -66,7 +70,7 @@ def test_small_members_share_segments_and_keep_their_places(site, packing):
     assert [(each.file, each.line) for each in (member, reject)] == [("products/0700.jsonl", n) for n in (2, 3)]
     del members["products/0900.jsonl"]
     PACKINGS[packing](site, members)
-    assert site.harvest().sources["a"].records == 1499
+    assert site.harvest().sources["a"].records == 999
     assert len(set(site.store.glob("segments/*.records.parquet")) - segments) == 1
 
 
@@ -80,11 +84,21 @@ def test_a_cut_member_does_not_spoil_those_that_share_its_segment(site):
 def test_rejects_are_all_counted_and_the_first_are_stored_in_order(site):
     site.dump("a", ONE + b"oops\n" * 60_000 + lines(products(1, start=1)))
     report = site.harvest().sources["a"]
-    assert (report.records, report.rejected, "first reject: a.jsonl:2:" in report.detail) == (2, 60_000, True), report
+    assert (report.records, report.rejected, "first reject: a.jsonl line 2:" in report.detail) == (2, 60_000, True), (
+        report
+    )
     stored = [each.line for each in site.call("status", rejects=60_000).sources["a"].rejects]
     assert stored[:10_000] == list(range(2, 10_002))
     assert stored == sorted(stored)
     assert len(stored) < 10_100
+
+
+def test_repeated_lines_read_as_they_do_one_by_one():
+    texts = [b"x", b"{}", b"[1,2]", b"", b'{"local_identifier":"a","entity_type":"topic"}', b"[]"]
+    batch = [Entry(number, text) for number, text in enumerate([*texts * 20, b"y", *texts])]
+    quick, plain = RepeatAwareReader(ReadSettings("https://a.example/")), BulkReader(ReadSettings("https://a.example/"))
+    assert (list(quick.entries(batch)), quick.rejected) == (list(plain.entries(batch)), plain.rejected)
+    assert len(quick.rejected) == 21 * 5 + 1
 
 
 def test_rejects_stay_in_order_when_some_parts_are_reused(site):

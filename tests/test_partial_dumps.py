@@ -12,6 +12,7 @@ from harvester._sources.dump import proves_its_end
 from harvester._sources.saved_pages import missing_pages, saved_page
 from support.providers import page
 from support.records import document, lines, person, product, products, zipped
+from support.servers import Reply
 
 FIRST, REST = lines(products(8)), lines(products(2, start=8))
 CUT = FIRST + REST[:30]
@@ -81,6 +82,17 @@ def test_parts_that_were_always_empty_are_no_problem(site):
         "a", zipped({"a.jsonl": FIRST, "b.jsonl": b"", "c.jsonl.gz": gzip.compress(b""), "_SUCCESS": b""}), "a.zip"
     )
     assert outcome(site) == ("updated", 8, 0)
+
+
+def test_records_that_wait_for_their_context_are_read_by_the_next_harvest(site, serve):
+    renamed = {"@context": "/context", "local_identifier": "x", "entity_type": "product", "heading": {"en": ["X"]}}
+    replies = {"/a.jsonl": Reply(FIRST + lines([renamed])), "/context": Reply(b"", 503)}
+    site.source("a", dump=f"{serve(lambda request: replies[request.path]).url}/a.jsonl")
+    site.set(limits={"attempts": 1})
+    assert outcome(site) == ("incomplete", 8, 0)
+    replies["/context"] = Reply({"@context": {"heading": "https://a.example/heading"}})
+    assert outcome(site) == ("updated", 9, 0)
+    assert len(site.entities()) == 9
 
 
 DAMAGED = [b'{"a": ', b'{"a": "b', b'{"a": 1,', b"[", b"{", b'{"@graph": [{"a"', b"<b>Warning</b>", b"\xff\x01", b"]"]

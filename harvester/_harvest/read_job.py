@@ -49,7 +49,7 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
 
 def read_job(job: ReadJob) -> ReadResult:
     # Arrow is imported here, so that the coordinator need not.
-    from harvester._read.bulk import BulkReader
+    from harvester._read.repeats import RepeatAwareReader
     from harvester._store.segments import SegmentWriter
 
     result, writer, reasons = ReadResult(), SegmentWriter(job.reject_room), dict[str, str]()
@@ -65,7 +65,7 @@ def read_job(job: ReadJob) -> ReadResult:
         if writer.is_full:
             write()
             writer = SegmentWriter(writer.reject_room)
-        reader = BulkReader(job.settings, batch.kind)
+        reader = RepeatAwareReader(job.settings, batch.kind)
         writer.add_file(batch.file, reader.entries(batch.entries))
         if reader.needed:
             return ReadResult(needed_contexts=sorted(reader.needed))
@@ -99,5 +99,5 @@ def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
 
 def _pages(batch: Batch) -> list[SavedPage]:
     streamed = [saved_page(batch.file, each.text, each.items) for each in batch.envelopes]
-    whole = [saved_page(batch.file, each.text) for each in batch.entries]
+    whole = [saved_page(batch.file, text) for _, text in batch.entries if b'"meta"' in text or b'"total"' in text]
     return [page for page in (*streamed, *whole) if page]

@@ -13,6 +13,12 @@ from harvester._errors import RecordError
 _LONG_NUMBER = re.compile(rb"[0-9]{19}")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 INT64 = 2**63
+_LENIENT = json.JSONDecoder(
+    strict=False,
+    parse_constant=lambda _: None,
+    parse_int=lambda digits: int(digits) if len(digits) < 21 and abs(int(digits)) < INT64 else digits,
+    parse_float=lambda digits: float(digits) if math.isfinite(float(digits)) else digits,
+)
 
 
 class InexactNumberError(Exception):
@@ -35,13 +41,7 @@ def parse_exactly(text: bytes) -> Any:
 def _parse_leniently(text: bytes) -> Any:
     """Also takes NaN (as null), raw control codes, lone surrogates and the mark of a concatenated file."""
     try:
-        value = json.loads(
-            text.removeprefix(codecs.BOM_UTF8).decode(),
-            strict=False,
-            parse_constant=lambda _: None,
-            parse_int=lambda digits: int(digits) if len(digits) < 21 and abs(int(digits)) < INT64 else digits,
-            parse_float=lambda digits: float(digits) if math.isfinite(float(digits)) else digits,
-        )
+        value = _LENIENT.decode(text.removeprefix(codecs.BOM_UTF8).decode())
         return orjson.loads(_SURROGATE.sub("\ufffd", json.dumps(value, ensure_ascii=False)))
     except UnicodeDecodeError as error:
         place = f"0x{error.object[error.start]:02x} at byte {error.start + 1} of the entry"

@@ -21,16 +21,14 @@ class SavedPage:
 
 def saved_page(file: str, text: bytes, items: int | None = None) -> SavedPage | None:
     """None for JSON that is no page. `items` is how many the page held, if `text` has only the first."""
-    if b'"meta"' not in text and b'"total"' not in text:
-        return None
     try:
         document = parse(text)
     except RecordError:
         return None
     if not isinstance(document, dict) or (held := items_of(document)) is None:
         return None
-    if len(held) == 1:  # BIP! has a whole document as its `results`
-        held = inner if (inner := items_of(held[0])) is not None else held
+    if "meta" not in document and "total" not in document:
+        return None
     listing = str(_object(held[0]).get("entity_type"))[:40] if held else ""
     listing = "person" if listing == "agent" else listing
     return SavedPage(file, listing, len(held) if items is None else items, _total(document), _has_next(document))

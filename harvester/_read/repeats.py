@@ -1,0 +1,33 @@
+"""Reading a bad line once, however often it comes. A few kilobytes of gzip hold millions of them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from harvester._model.records import Record
+from harvester._read.bulk import BulkReader
+from harvester._read.framing import Entry
+from harvester._read.reader import Rejected
+
+#: Longer lines are too few in a megabyte to be worth comparing.
+_SHORT_LINE = 64
+_WORTH_A_TRIAL = 8  # repeats
+
+
+class RepeatAwareReader(BulkReader):
+    def entries(self, entries: list[Entry]) -> Iterator[Record]:
+        bad = self._repeated_bad_lines(entries)
+        yield from super().entries([entry for entry in entries if entry.text not in bad] if bad else entries)
+        if bad:
+            self.rejected += [Rejected(line, *bad[text]) for line, text in entries if text in bad]
+            self.rejected.sort(key=lambda each: each.line)
+
+    def _repeated_bad_lines(self, entries: list[Entry]) -> dict[bytes, tuple[str, str]]:
+        """The reason and the excerpt of each that gives one reject and nothing else."""
+        counts = Counter(text for _, text in entries if len(text) < _SHORT_LINE)
+        bad = {}
+        for text in (text for text, count in counts.items() if count > _WORTH_A_TRIAL):
+            trial = BulkReader(self._settings, self._kind)
+            gives_more = list(trial.entries([Entry(1, text)])) or trial.other_kinds or trial.deferred or trial.needed
+            if len(trial.rejected) == 1 and not gives_more:
+                bad[text] = trial.rejected[0].reason, trial.rejected[0].excerpt
+        return bad

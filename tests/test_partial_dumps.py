@@ -57,7 +57,7 @@ def test_a_bad_last_line_that_was_finished_is_only_an_entry(end):
 )
 def test_a_cut_part_gives_what_came_before_and_deletes_nothing(site, name, pack):
     site.dump("a", pack(CUT), name)
-    assert outcome(site) == ("incomplete", 8, 0)
+    assert outcome(site) == ("incomplete", 8, 1)
     site.dump("a", pack(FIRST + REST), name)
     assert outcome(site) == ("updated", 10, 0)
     site.dump("a", pack(CUT), name)
@@ -75,6 +75,15 @@ def test_a_packed_part_of_no_bytes_deletes_nothing(site, name, pack, part):
     site.dump("a", pack({"a.jsonl": FIRST, part: b""}), name)
     report = site.harvest().sources["a"]
     assert (report.records, f"{part}: damaged or cut short: it has no bytes" in report.detail) == (10, True), report
+
+
+def test_a_plain_part_that_is_empty_now_deletes_nothing_unless_that_is_allowed(site):
+    site.dump("a", zipped({"a.jsonl": FIRST, "b.jsonl": REST}), "a.zip")
+    site.harvest()
+    site.dump("a", zipped({"a.jsonl": FIRST, "b.jsonl": b""}), "a.zip")
+    report = site.harvest().sources["a"]
+    assert (report.records, "b.jsonl: it is empty now" in report.detail) == (10, True), report
+    assert site.harvest(allow_shrink=True).sources["a"].records == 8
 
 
 def test_parts_that_were_always_empty_are_no_problem(site):

@@ -87,6 +87,7 @@ def _lines(chunks: Iterator[bytes], max_line: int) -> Iterator[Entry]:
                 raise CutShortError(f"line {number}: cut short, in a line over {max_line:,} bytes (limits.line)")
             yield Entry(number, b"")
         elif line[-1:] != b"\n" and layout.is_cut(line):
+            yield Entry(number, line)  # to be shown among the rejects
             raise CutShortError(f"line {number}: cut short: the file stops in the middle of a record")
         elif not line.isspace():
             yield Entry(number, line)

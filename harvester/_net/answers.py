@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from harvester._errors import RecordError, SourceError
+from harvester._net.credentials import shown
 from harvester._read.encoding import as_utf8
 from harvester._read.parsing import parse_exactly
 
@@ -108,7 +109,7 @@ class Answer:
 
     @property
     def _place(self) -> str:
-        return self.url[:300]
+        return shown(self.url)[:300]
 
     @property
     def _json_or_none(self) -> Any:

@@ -51,7 +51,7 @@ class Store:
 
     def owns(self, path: Path) -> bool:
         """Whether writing there would harm the store."""
-        folders = (self.segments, self.graphs, self.inputs, self.scratch_root, self.cache)
+        folders = (self.segments, self.graphs, self.inputs, self.scratch_root, self.cache, self.root / "quotas")
         return any(path.is_relative_to(each.resolve()) for each in (self.root / STORE_MARK, self._path, *folders))
 
     def manifest(self) -> Manifest:

@@ -109,7 +109,7 @@ def test_a_folder(site):
 
 @pytest.mark.parametrize("form", [lines, lambda records: json.dumps(document(records)).encode()])
 def test_one_huge_part_is_split_into_segments(site, monkeypatch, form):
-    monkeypatch.setattr("harvester._sources.dump._BATCH_ENTRIES", 10)
+    monkeypatch.setattr("harvester._unpack.dump._BATCH_ENTRIES", 10)
     assert len(site.merge(a=form(products(35)))) == 35
     assert len(list(site.store.glob("segments/*.records.parquet"))) == 4
 

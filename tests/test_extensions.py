@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from harvester._read.framing import Entry
 from harvester._read.reader import Reader, items_of
 from harvester._read.settings import Outage, ReadSettings
+from harvester._unpack.framing import Entry
 from support.memory import read
 from support.records import CONTEXT, authors, document, product, url
 from support.servers import Reply

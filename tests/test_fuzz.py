@@ -13,21 +13,21 @@ from test_identifiers import CANONICAL_FORMS
 from test_reading import GENERATIONS
 
 from harvester import HarvesterError
+from harvester._cli.id_lists import read_id_list
 from harvester._errors import SourceError
 from harvester._identifiers.query import parse_query
 from harvester._read.bulk import BulkReader
 from harvester._read.context import ContextNeededError
-from harvester._read.framing import Entry, entries
-from harvester._read.framing import document as wrapped
-from harvester._read.id_lists import read_id_list
 from harvester._read.linked_data import _standard_terms
 from harvester._read.plain import plain_kind
 from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
 from harvester._registry.loading import load_registry
 from harvester._serve.conform import conform
-from harvester._sources.dump import parts_of
-from harvester._sources.packing import Allowance, Bounds
+from harvester._unpack.dump import parts_of
+from harvester._unpack.framing import Entry, entries
+from harvester._unpack.framing import document as wrapped
+from harvester._unpack.packing import Allowance, Bounds
 from support.everything import BASE, everything
 from support.records import CONTEXT, document, lines
 

@@ -1,7 +1,7 @@
 import pytest
 
 from harvester import UsageError
-from harvester._read.id_lists import read_id_list
+from harvester._cli.id_lists import read_id_list
 
 IDS = ["10.5555/a", "10.5555/b,c;d", "10.5555/é"]
 CLEAN = "\n".join(IDS) + "\n"

@@ -8,10 +8,10 @@ import pytest
 from test_dumps import tarred
 
 from harvester._read.bulk import BulkReader
-from harvester._read.framing import Entry
 from harvester._read.repeats import RepeatAwareReader
 from harvester._read.settings import ReadSettings
 from harvester._store.manifest import commonest_kinds
+from harvester._unpack.framing import Entry
 from support.records import lines, product, products, url, zipped
 
 ONE = lines(products(1))

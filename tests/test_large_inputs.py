@@ -3,7 +3,7 @@
 import pytest
 
 from harvester import RegistryError
-from harvester._link import curation
+from harvester._identifiers import curation
 from harvester._registry.loading import load_registry
 from support.records import authors, person, product, record
 

@@ -13,7 +13,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from harvester import StoreError, StoreLockedError
-from harvester._store.graph import Graph
+from harvester._graph.graph import Graph
 from support.providers import Api, page
 from support.records import lines, product, products, zipped
 from support.servers import HANG

@@ -7,9 +7,9 @@ import pytest
 from test_dumps import FORMS, tarred
 
 from harvester._errors import SourceError
-from harvester._read.framing import CutShortError, entries
-from harvester._sources.dump import proves_its_end
-from harvester._sources.saved_pages import missing_pages, saved_page
+from harvester._read.saved_pages import missing_pages, saved_page
+from harvester._unpack.dump import proves_its_end
+from harvester._unpack.framing import CutShortError, entries
 from support.providers import page
 from support.records import document, lines, person, product, products, zipped
 from support.servers import Reply

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import truth
-from harvester._link.curation import Curation
+from harvester._identifiers.curation import Curation
 from make_federation import make
 from support.memory import linked_in_memory
 from support.providers import Api
@@ -91,10 +91,10 @@ def test_the_order_of_records_and_the_number_of_workers_change_nothing(site, oth
     sources = federation(seed)
     site.merge(**sources)
     expected = [site.export(name) for name in ("out.jsonl", "out.zip", "out.nq", "out.parquet")]
-    for module in ("_harvest.reading", "_harvest.run", "_store.scan"):
+    for module in ("_harvest.reading", "_harvest.run", "_graph.scan"):
         monkeypatch.setattr(f"harvester.{module}.SMALL", 0)
-    monkeypatch.setattr("harvester._store.scan._PARTITION_BYTES", 50_000)
-    monkeypatch.setattr("harvester._store.scan._MOST_TASKS", (1024, 3, 1)[seed])
+    monkeypatch.setattr("harvester._graph.scan._PARTITION_BYTES", 50_000)
+    monkeypatch.setattr("harvester._graph.scan._MOST_TASKS", (1024, 3, 1)[seed])
     for name, records in sources.items():
         random.Random(seed).shuffle(records)
         other_site.dump(name, zipped({f"{n}.jsonl": records[n::4] for n in range(4)}), f"{name}.zip")

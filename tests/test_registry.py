@@ -3,8 +3,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from harvester import RegistryError
-from harvester._bundle import bundled
 from harvester._registry.loading import find_registry, load_registry
+from harvester._runtime.bundle import bundled
 from harvester._store.store import find_store
 
 CLEAN = "contact: žarko@example.org\nsources:\n  a:\n    dump: a.zip\n    every: 6h\n"

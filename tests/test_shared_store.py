@@ -5,7 +5,7 @@ import stat
 
 import pytest
 
-from harvester._files import touch_by_umask
+from harvester._runtime.files import touch_by_umask
 from harvester._store.store import Store
 from support.records import products
 

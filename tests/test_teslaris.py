@@ -6,7 +6,7 @@ import re
 import pandas
 import pytest
 
-from harvester._export.crosswalk import mappings
+from harvester._export.teslaris.crosswalk import mappings
 from support.everything import BASE, everything
 from support.records import authors, fabio, issn, orcid, person, product, record, url
 

@@ -13,8 +13,8 @@ from harvester._cli.exits import Exit
 from harvester._cli.logs import Warnings
 from harvester._cli.output import warn
 from harvester._errors import HarvesterError, UsageError
-from harvester._logs import log
-from harvester._tuning import tune_process
+from harvester._runtime.logs import log
+from harvester._runtime.tuning import tune_process
 
 
 class _Stopped(BaseException):

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from harvester._cli.output import say, table
+from harvester._identifiers.keys import readable_label
 from harvester._model.entity import Entity
 from harvester._model.vocabulary import without_extensions
-from harvester._read.keys import readable_label
-from harvester._text import shortened, typed_pid
+from harvester._runtime.text import shortened, typed_pid
 
 _MOST_NAMES = 12
 _PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "website", "grant_number")

@@ -13,9 +13,9 @@ from harvester._cli.exits import Exit
 from harvester._cli.options import federation, setting
 from harvester._cli.output import emit, progress_bars, say, warn
 from harvester._errors import UsageError
-from harvester._files import disk_errors, output_path, write_file
 from harvester._inspect.summary import EXAMPLES
 from harvester._model.results import ConflictType, ExportFormat, Progress, Resolution
+from harvester._runtime.files import disk_errors, output_path, write_file
 
 T = TypeVar("T")
 
@@ -127,7 +127,7 @@ def resolve(
 
 
 def _id_list(file: str, column: str | None) -> list[tuple[str, str]]:
-    from harvester._read.id_lists import read_id_list
+    from harvester._cli.id_lists import read_id_list
 
     try:
         content, name = (sys.stdin.buffer.read(), "stdin") if file == "-" else (Path(file).read_bytes(), file)

@@ -6,11 +6,11 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from harvester._bundle import bundled
 from harvester._cli import run
 from harvester._cli.output import say
 from harvester._errors import UsageError
-from harvester._files import disk_errors
+from harvester._runtime.bundle import bundled
+from harvester._runtime.files import disk_errors
 
 DOI = "10.5555/soil.2024.17"
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import click
 
 from harvester._cli.output import warn
-from harvester._logs import log, timed
+from harvester._runtime.logs import log, timed
 
 
 class Warnings(logging.Handler):

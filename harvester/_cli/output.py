@@ -10,7 +10,7 @@ import orjson
 
 from harvester._errors import HarvesterError
 from harvester._model.results import Progress
-from harvester._text import UNSAFE, plain
+from harvester._runtime.text import UNSAFE, plain
 
 _COLOURS = dict.fromkeys(("found", "updated", "unchanged", "yes", "added"), "green")
 _COLOURS |= dict.fromkeys(("incomplete", "held", "changed", "moved", "split"), "yellow")

@@ -22,7 +22,7 @@ from harvester._model.results import (
     SourceReport,
     Status,
 )
-from harvester._text import age, counted, place, shortened, typed_pid
+from harvester._runtime.text import age, counted, place, shortened, typed_pid
 
 _MOST_MEMBERS, _MOST_LOST = 50, 5
 

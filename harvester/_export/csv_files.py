@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from harvester._export.pieces import Format, Piece
 from harvester._export.tables import TABLES, columns_of
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import Format, Piece
 from harvester._model.records import Json
-from harvester._store.graph import Graph
 
 # Also after a semicolon or a tab, at which a spreadsheet set to another separator starts a cell.
 _FORMULA = re.compile(r"^(?=[\t\r]|\s*[=+\-@＝＋－＠])|(?<=[;\t\r\n])(?= *\"* *(?:[=＝]|[+\-@][^;\t\r\n]*[(|]))")

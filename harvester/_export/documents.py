@@ -10,10 +10,10 @@ from pathlib import Path
 
 import orjson
 
-from harvester._export.pieces import Format, Piece
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import Format, Piece
 from harvester._model.ontology import output_context
 from harvester._model.records import Json
-from harvester._store.graph import Graph
 
 _PART_LINES, _FOLDER_PARTS = 10_000, 1000
 

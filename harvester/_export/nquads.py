@@ -7,12 +7,12 @@ from functools import cache
 import xxhash
 
 from harvester._export.documents import concatenate
-from harvester._export.pieces import Format
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import Format
 from harvester._identifiers.local import is_url, local_url
 from harvester._model.ontology import CLASSES, HARVESTED_FROM, PREFIXES, SAME_AS, TERMS, iri
 from harvester._model.records import Json
 from harvester._model.vocabulary import ENTITIES, HEAD, IDENTIFIER, Field, Shape, Struct
-from harvester._store.graph import Graph
 
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), *range(0x7F, 0xA0), 0x2028, 0x2029)}
 _ESCAPES |= {ord(raw): "\\" + letter for raw, letter in zip('"\\\n\r\t', '"\\nrt', strict=True)}

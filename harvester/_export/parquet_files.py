@@ -8,10 +8,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harvester._export.pieces import Format, Piece, batches_in
 from harvester._export.tables import TABLES, columns_of
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import Format, Piece, batches_in
 from harvester._model.records import Json
-from harvester._store.graph import Graph
 
 _TYPES = {"text": pa.string(), "texts": pa.list_(pa.string()), "integer": pa.int64(), "number": pa.float64()}
 _SCHEMAS = {table: pa.schema({each.name: _TYPES[each.type] for each in columns}) for table, columns in TABLES.items()}

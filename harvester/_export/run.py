@@ -8,19 +8,19 @@ from pathlib import Path
 from typing import get_args
 
 from harvester._errors import UsageError
-from harvester._export.pieces import Format, Piece, encoded
-from harvester._files import disk_errors, output_path, staged
+from harvester._graph.pieces import Format, Piece, encoded
+from harvester._graph.published import GraphStore
+from harvester._graph.scan import Selection
 from harvester._model.results import ExportFormat, ExportReport, Progress
-from harvester._store.scan import Selection
-from harvester._store.store import Store
-from harvester._workers import Resources, Workers
+from harvester._runtime.files import disk_errors, output_path, staged
+from harvester._runtime.workers import Resources, Workers
 
-_MODULES = {"parquet": "parquet_files", "csv": "csv_files", "nquads": "nquads", "teslaris": "teslaris"}
+_MODULES = {"parquet": "parquet_files", "csv": "csv_files", "nquads": "nquads", "teslaris": "teslaris.files"}
 _SUFFIXES = {"json": "jsonld", "ndjson": "jsonl", "nq": "nquads"}
 
 
 def export(
-    store: Store,
+    store: GraphStore,
     out: str | os.PathLike[str],
     name: str | None,
     selection: Selection,

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
-from harvester._fuse.references import references_in
+from harvester._identifiers.keys import pids_of
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Json
+from harvester._model.references import references_in
 from harvester._model.vocabulary import ENTITIES, Shape
-from harvester._read.keys import pids_of
 
 _YEAR = re.compile(r"(?<!\d)(\d{4})(?:(?:0[1-9]|1[0-2])[0-3]\d)?(?!\d)", re.ASCII)
 

@@ -12,11 +12,11 @@ from harvester._model.kinds import require_kind
 from harvester._net.client import Mode
 from harvester._registry.schema import Registry
 from harvester._registry.types import bytes_in, nearest
+from harvester._runtime.workers import DEFAULT_MEMORY, Resources
 from harvester._store.store import Store
-from harvester._workers import DEFAULT_MEMORY, Resources
 
 if TYPE_CHECKING:
-    from harvester._store.scan import Selection
+    from harvester._graph.scan import Selection
 
 PathLike = str | os.PathLike[str]
 #: One name, or several. None at all means every one.
@@ -60,7 +60,7 @@ def query(typed: str, sources: list[str]) -> Query:
 
 
 def selection(kinds: Names, sources: list[str]) -> "Selection":
-    from harvester._store.scan import Selection
+    from harvester._graph.scan import Selection
 
     return Selection(tuple(map(require_kind, several(kinds))), tuple(sources))
 

@@ -9,11 +9,10 @@ from typing import Self, TypeVar, cast
 import anyio
 from anyio.to_thread import run_sync
 
-from harvester._concurrency import each
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments
 from harvester._federation.arguments import Names, PathLike
-from harvester._files import disk_errors
+from harvester._graph.published import GraphStore
 from harvester._identifiers.query import Query
 from harvester._model.entity import Entity
 from harvester._model.results import (
@@ -31,7 +30,9 @@ from harvester._model.results import (
 from harvester._net.cache import Cache
 from harvester._net.client import Client
 from harvester._registry.loading import find_registry, load_registry
-from harvester._store.store import Store, find_store
+from harvester._runtime.concurrency import each
+from harvester._runtime.files import disk_errors
+from harvester._store.store import find_store
 
 T = TypeVar("T")
 
@@ -64,7 +65,7 @@ class AsyncFederation:
     ) -> None:
         path = find_registry(registry)
         self._registry, self._registry_file = load_registry(path), path.resolve()
-        self._store = Store(find_store(store, path))
+        self._store = GraphStore(find_store(store, path))
         self._store.manifest()  # refuses a newer format
         self._resources = arguments.resources(workers, memory, scheduler)
         self._cache = Cache(self._store.cache)
@@ -246,8 +247,8 @@ class AsyncFederation:
     # The streams are blocking generators, since every step of them reads files or computes.
 
     def _entities(self, kinds: Names, sources: Names) -> Generator[Entity, None, None]:
-        from harvester._store.scan import partitions
-        from harvester._workers import Workers
+        from harvester._graph.scan import partitions
+        from harvester._runtime.workers import Workers
 
         selection = arguments.selection(kinds, self._named(sources))
         if graph := self._store.graph():
@@ -257,8 +258,8 @@ class AsyncFederation:
                         yield from cast(list[Entity], chunk)
 
     def _conflicts(self, sources: Names, examples: int | None) -> Generator[Conflict, None, None]:
+        from harvester._graph.queries import queried
         from harvester._inspect.conflicts import conflicts_of
-        from harvester._store.queries import queried
 
         named = set(self._named(sources))
         if len(graph := self._store.require_graph()):

@@ -8,7 +8,7 @@ import orjson
 from harvester._fuse.references import rewrite
 from harvester._fuse.structs import combine
 from harvester._identifiers.local import OTF, with_kind
-from harvester._link.names import Names
+from harvester._identifiers.names import Names
 from harvester._model.kinds import Kind
 from harvester._model.records import FULL, NAMED, Cluster, Json, Record
 from harvester._model.vocabulary import ENTITIES

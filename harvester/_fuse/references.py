@@ -1,39 +1,13 @@
-"""Where references stand in records, and their rewriting."""
+"""Pointing references at their entities."""
 
-from collections.abc import Iterator
-from functools import cache
 from itertools import chain
 from typing import Any
 
-from harvester._link.names import Names
+from harvester._identifiers.names import Names
 from harvester._model.kinds import Kind
 from harvester._model.records import Json, regrouped
-from harvester._model.vocabulary import ENTITIES, Field, Struct, all_fields
-
-
-@cache
-def _referring(struct: Struct) -> list[Field]:
-    return [f for f in struct.fields if f.target or (f.struct and any(each.target for each in all_fields(f.struct)))]
-
-
-def places(nodes: list[Json], struct: Struct) -> Iterator[tuple[Field, list[Json]]]:
-    """Each reference field, with all the objects in `nodes` that have it. Field by field is the quick way."""
-    for field in _referring(struct):
-        name = field.name
-        if not (holders := [node for node in nodes if name in node]):
-            continue
-        if field.struct is None:
-            yield field, holders
-        else:
-            inner = [node[name] for node in holders]
-            yield from places(list(chain.from_iterable(inner)) if field.many else inner, field.struct)
-
-
-def references_in(data: Json) -> Iterator[tuple[Field, str]]:
-    for field, holders in places([data], ENTITIES[data["entity_type"]]):
-        for holder in holders:
-            for url in holder[field.name] if field.many else [holder[field.name]]:
-                yield field, url
+from harvester._model.references import places
+from harvester._model.vocabulary import ENTITIES
 
 
 def rewrite(nodes: list[Json], kind: Kind, names: Names) -> None:

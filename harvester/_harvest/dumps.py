@@ -9,13 +9,13 @@ from urllib.parse import unquote, urlsplit
 from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._files import digest_of
 from harvester._harvest.reading import Reading
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._identifiers.local import is_url
 from harvester._net.client import Client, Mode
-from harvester._sources.dump import fingerprint, parts_of, proves_its_end
+from harvester._runtime.files import digest_of
 from harvester._store.manifest import Snapshot
+from harvester._unpack.dump import fingerprint, parts_of, proves_its_end
 
 if TYPE_CHECKING:
     from harvester._net.download import Download

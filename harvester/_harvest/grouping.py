@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterable, Iterator
 
-from harvester._sources.dump import Batch, Part
+from harvester._unpack.dump import Batch, Part
 
 #: The first so many are never grouped: in a dump of few parts, a change rereads just its own part.
 _UNGROUPED = 32

@@ -11,10 +11,10 @@ from harvester._harvest.reading import Reading
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._model.kinds import COLLECTIONS
 from harvester._net.client import Client, Mode
-from harvester._sources.dump import Batch
 from harvester._sources.listing import ListingHarvest, Outcome
 from harvester._sources.spool import Spool
 from harvester._store.manifest import ListingState, SourceState
+from harvester._unpack.dump import Batch
 
 
 @dataclass(frozen=True)

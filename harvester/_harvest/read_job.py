@@ -7,13 +7,13 @@ from pathlib import Path
 import orjson
 
 from harvester._errors import SourceError
-from harvester._files import read_json, write_file
 from harvester._harvest.grouping import Group
+from harvester._read.saved_pages import SavedPage, saved_page
 from harvester._read.settings import ReadSettings
-from harvester._sources.dump import Batch, Part
-from harvester._sources.packing import Allowance, LimitError
-from harvester._sources.saved_pages import SavedPage, saved_page
+from harvester._runtime.files import read_json, write_file
 from harvester._store.manifest import Segment
+from harvester._unpack.dump import Batch, Part
+from harvester._unpack.packing import Allowance, LimitError
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,19 @@ from typing import Any
 import anyio.from_thread
 
 from harvester._errors import SourceError
-from harvester._files import digest_of
 from harvester._harvest.grouping import Group, grouped
 from harvester._harvest.read_job import ReadJob, ReadResult, read_job, read_receipt
 from harvester._net.client import Client, Mode
+from harvester._read.saved_pages import SavedPage, missing_pages
 from harvester._read.settings import READER_VERSION
+from harvester._runtime.files import digest_of
+from harvester._runtime.workers import SMALL, Workers, check_cancelled
 from harvester._sources.contexts import add_context
-from harvester._sources.dump import Batch, Part, refuse_bombs
-from harvester._sources.packing import Allowance, Bounds, LimitError
-from harvester._sources.saved_pages import SavedPage, missing_pages
 from harvester._store.manifest import Segment, Snapshot
 from harvester._store.rejects import STORED_PER_SOURCE
 from harvester._store.upkeep import is_intact
-from harvester._workers import SMALL, Workers, check_cancelled
+from harvester._unpack.dump import Batch, Part, refuse_bombs
+from harvester._unpack.packing import Allowance, Bounds, LimitError
 
 #: A larger part is cut here and its pieces handed out, so that all workers share it.
 _LARGE_PART = 48 << 20

@@ -8,21 +8,22 @@ from pathlib import Path
 import anyio
 from anyio.to_thread import run_sync
 
-from harvester._concurrency import each
 from harvester._errors import StoreError, UsageError
-from harvester._files import digest_of, disk_errors
+from harvester._graph.published import GraphStore
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._harvest.source import SourceHarvest
 from harvester._harvest.tasks import GraphJob, link_job
-from harvester._logs import log, timed
 from harvester._model.results import HarvestReport, Progress, SourceReport
 from harvester._net.client import Client, Mode
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
+from harvester._runtime.concurrency import each
+from harvester._runtime.files import digest_of, disk_errors
+from harvester._runtime.logs import log, timed
+from harvester._runtime.workers import SMALL, Resources, Workers, check_cancelled
 from harvester._store import upkeep
 from harvester._store.manifest import Layout, Manifest, Run, SourceState
-from harvester._store.store import Store, timestamp
-from harvester._workers import SMALL, Resources, Workers, check_cancelled
+from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
 LINKER_VERSION = 1
@@ -43,7 +44,7 @@ class Request:
     progress: Callable[[Progress], None]
 
 
-async def harvest(registry: Registry, store: Store, clients: dict[str, Client], request: Request) -> HarvestReport:
+async def harvest(registry: Registry, store: GraphStore, clients: dict[str, Client], request: Request) -> HarvestReport:
     with disk_errors(store.root), store.writing(), Workers(request.resources) as workers:
         return await _Harvest(registry, store, clients, request, workers).run()
 
@@ -62,7 +63,7 @@ def _with_usage(report: SourceReport, before: Usage, after: Usage) -> SourceRepo
 
 class _Harvest:
     def __init__(
-        self, registry: Registry, store: Store, clients: dict[str, Client], request: Request, workers: Workers
+        self, registry: Registry, store: GraphStore, clients: dict[str, Client], request: Request, workers: Workers
     ) -> None:
         self._registry, self._store, self._clients, self._request = registry, store, clients, request
         self._started, self._before = time.time(), store.manifest()

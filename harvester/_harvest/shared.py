@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import anyio
 
-from harvester._files import digest_of
+from harvester._graph.published import GraphStore
 from harvester._model.results import Progress
 from harvester._registry.schema import Source
-from harvester._store.store import Store
-from harvester._workers import Workers
+from harvester._runtime.files import digest_of
+from harvester._runtime.workers import Workers
 
 
 @dataclass(frozen=True)
 class SharedHarvest:
-    store: Store
+    store: GraphStore
     workers: Workers
     run: int
     allow_shrink: bool

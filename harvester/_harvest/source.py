@@ -11,9 +11,9 @@ from harvester._harvest.shared import SharedHarvest
 from harvester._harvest.verdict import Evidence, Verdict, verdict_on
 from harvester._model.results import SourceReport
 from harvester._net.client import Client, Mode
+from harvester._runtime.text import place
 from harvester._store.manifest import ListingState, Snapshot, SourceState
 from harvester._store.rejects import rejects_in
-from harvester._text import place
 
 
 class SourceHarvest:

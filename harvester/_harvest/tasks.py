@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from harvester._link.curation import Curation
+from harvester._identifiers.curation import Curation
 from harvester._store.manifest import Layout
 
 
@@ -18,8 +18,8 @@ class GraphJob:
 
 
 def link_job(job: GraphJob) -> dict[str, int]:
-    from harvester._store.building import build_graph
-    from harvester._store.database import database
+    from harvester._graph.building import build_graph
+    from harvester._graph.database import database
 
     with database(job.scratch, job.memory, job.threads) as db:
         return build_graph(job.folder, job.layout, job.curation, db)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from harvester._errors import UsageError
+from harvester._graph.database import database, literal, rows
+from harvester._graph.graph import Graph
+from harvester._graph.published import GraphStore
 from harvester._identifiers.local import is_volatile, split_kind
 from harvester._inspect.digests import digests_of
 from harvester._model.kinds import FAMILY, Kind
 from harvester._model.results import Change
-from harvester._store.database import database, literal, rows
-from harvester._store.graph import Graph
+from harvester._runtime.workers import Resources, Workers, check_cancelled
 from harvester._store.manifest import Manifest
-from harvester._store.store import Store
-from harvester._workers import Resources, Workers, check_cancelled
 
 # Entities with a volatile URL can be equal, so each is paired with one of its equals.
 _DIFFERENCES = """
@@ -24,7 +24,7 @@ from differences order by coalesce(before, now), before nulls last
 """
 
 
-def changes_since(store: Store, since: int | None, resources: Resources) -> Iterator[Change]:
+def changes_since(store: GraphStore, since: int | None, resources: Resources) -> Iterator[Change]:
     manifest = store.manifest()
     new = store.open_graph(manifest.graph) if manifest.graph else store.require_graph()
     name = _graph_of(manifest, manifest.runs[-1].report.run - 1 if since is None else since)

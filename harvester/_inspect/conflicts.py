@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harvester._graph.database import Database, rows
+from harvester._graph.graph import Graph
+from harvester._identifiers.curation import Curation, Groups
+from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import is_url, split_kind, with_kind
 from harvester._identifiers.pids import pid_in_url
 from harvester._inspect.explain import member_of
 from harvester._inspect.refusals import REASONS, refusals_of
-from harvester._link.curation import Curation, Groups
 from harvester._link.labels import titles_agree, words_of
 from harvester._model.kinds import FAMILY
 from harvester._model.records import Role
 from harvester._model.results import Conflict, ConflictType
-from harvester._read.keys import keys_of
-from harvester._store.database import Database, rows
-from harvester._store.graph import Graph
-from harvester._workers import check_cancelled
+from harvester._runtime.workers import check_cancelled
 
 _SAMPLE, _MOST_IN_LINE = 5, 50
 

@@ -10,14 +10,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from xxhash import xxh3_64_intdigest
 
-from harvester._bundle import version
-from harvester._export.pieces import batches_in, encoded
-from harvester._files import checksum, digest_of, staged
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import batches_in, encoded
+from harvester._graph.scan import Selection
 from harvester._identifiers.local import is_volatile, without_volatile_ids
 from harvester._model.records import Json
-from harvester._store.graph import Graph
-from harvester._store.scan import Selection
-from harvester._workers import Workers
+from harvester._runtime.bundle import version
+from harvester._runtime.files import checksum, digest_of, staged
+from harvester._runtime.workers import Workers
 
 #: `identity` is the URL, or the digest for an entity whose URL changes with every answer of its provider.
 SCHEMA = pa.schema(

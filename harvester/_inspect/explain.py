@@ -6,17 +6,17 @@ from itertools import islice
 from typing import Any, cast
 
 from harvester._fuse.entities import fuse
-from harvester._fuse.references import references_in
 from harvester._fuse.values import text_key
+from harvester._graph.graph import Graph
+from harvester._identifiers.curation import Curation
+from harvester._identifiers.keys import claim_of, readable_label
 from harvester._inspect.refusals import REASONS, refusals_of
-from harvester._link.curation import Curation
 from harvester._model.entity import Entity
 from harvester._model.kinds import FAMILY
 from harvester._model.records import FORMS, SEPARATOR, Claim, Record, Role
+from harvester._model.references import references_in
 from harvester._model.results import Explanation, FieldOrigin, LostValue, Member, NearMatch
 from harvester._model.vocabulary import HEAD
-from harvester._read.keys import claim_of, readable_label
-from harvester._store.graph import Graph
 
 _MOST_LABELS = 200
 

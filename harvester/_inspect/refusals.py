@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import orjson
 
+from harvester._graph.graph import Graph
 from harvester._link.rules import Refusal
-from harvester._store.graph import Graph
 from harvester._store.segments import noticing_damage
 
 REASONS = {

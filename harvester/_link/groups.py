@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 
-from harvester._link.curation import Curation
+from harvester._identifiers.curation import Curation
 from harvester._model.records import Claim, Role
 
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
+from harvester._identifiers.curation import Curation
+from harvester._identifiers.keys import claim_of
 from harvester._identifiers.local import OTF, with_kind
-from harvester._link.curation import Curation
-from harvester._link.names import Hit, Names
+from harvester._identifiers.names import Hit, Names
 from harvester._link.rules import link_family
 from harvester._model.kinds import FAMILY, RANK
 from harvester._model.records import NAMED, SEPARATOR, Claim, Cluster, Record, Role
-from harvester._read.keys import claim_of
 
 
 class MemoryGraph(Names):

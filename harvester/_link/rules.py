@@ -9,7 +9,7 @@ from collections.abc import Callable
 from itertools import combinations
 from typing import NamedTuple
 
-from harvester._link.curation import Curation
+from harvester._identifiers.curation import Curation
 from harvester._link.groups import Groups
 from harvester._link.labels import Words, names_agree, titles_agree, words_of
 from harvester._model.records import Claim, Role

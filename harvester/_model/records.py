@@ -51,6 +51,14 @@ class Record:
     priority: int = 0
 
 
+class Rejected(NamedTuple):
+    """An entry that was set aside."""
+
+    line: int
+    reason: str
+    excerpt: str
+
+
 class Claim(NamedTuple):
     """As much of a record as linking needs."""
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from harvester._errors import RecordError, SourceError
 from harvester._net.credentials import shown
-from harvester._read.encoding import as_utf8
-from harvester._read.parsing import parse_exactly
+from harvester._unpack.encoding import as_utf8
+from harvester._unpack.parsing import parse_exactly
 
 _CHALLENGE = re.compile(
     rb"(?i)anubis|not a bot|just a moment|captcha|challenge(?!-platform/scripts)|checking your browser"

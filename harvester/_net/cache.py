@@ -12,7 +12,7 @@ import diskcache
 import orjson
 from diskcache.core import DBNAME, MODE_RAW
 
-from harvester._files import remove, touch_by_umask
+from harvester._runtime.files import remove, touch_by_umask
 
 _log = logging.getLogger("harvester")
 T = TypeVar("T")

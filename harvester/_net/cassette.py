@@ -7,8 +7,8 @@ import httpx
 import orjson
 
 from harvester._errors import SourceError
-from harvester._files import digest_of, disk_errors, read_json, staged, write_file
 from harvester._net.credentials import redacted
+from harvester._runtime.files import digest_of, disk_errors, read_json, staged, write_file
 
 _KEPT_HEADERS = ("content-type", "content-encoding", "etag", "last-modified", "link", "location", "retry-after")
 

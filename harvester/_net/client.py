@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harvester._errors import UnreachableError
-from harvester._files import digest_of
-from harvester._logs import log
 from harvester._net.answers import Answer, Meaning
 from harvester._net.cache import Cache, Stored
 from harvester._net.credentials import shown, without_secrets
 from harvester._net.quota import Quota
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
+from harvester._runtime.files import digest_of
+from harvester._runtime.logs import log
 
 if TYPE_CHECKING:
     from harvester._net.wire import Wire

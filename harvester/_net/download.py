@@ -13,12 +13,12 @@ import orjson
 from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._files import read_json, staged, sync, write_file
 from harvester._net.answers import describe_page
 from harvester._net.failures import PassingError
 from harvester._net.inflating import raw_chunks
 from harvester._net.validators import Validators
 from harvester._net.wire import Wire
+from harvester._runtime.files import read_json, staged, sync, write_file
 
 #: A download that brings less than this in `limits.answer_time` has stalled.
 _LEAST_PROGRESS = 1 << 16

@@ -10,11 +10,11 @@ import anyio
 import orjson
 
 from harvester._errors import QuotaError
-from harvester._files import digest_of, read_json, write_file
-from harvester._logs import log
 from harvester._net.addresses import origin
 from harvester._net.deadline import Deadline, current_deadline
 from harvester._net.usage import Usage
+from harvester._runtime.files import digest_of, read_json, write_file
+from harvester._runtime.logs import log
 
 #: After a day a source is asked again, whatever it said: its clock or ours may have been wrong.
 _LONGEST_PAUSE = 86_400

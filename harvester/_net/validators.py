@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import httpx
 
-from harvester._files import digest_of
+from harvester._runtime.files import digest_of
 
 
 @dataclass(frozen=True)

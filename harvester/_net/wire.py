@@ -14,9 +14,7 @@ import anyio
 import httpx
 import tenacity
 
-from harvester._bundle import version
 from harvester._errors import SourceError
-from harvester._logs import log
 from harvester._net import causes
 from harvester._net.addresses import check_redirect, origin
 from harvester._net.answers import Answer
@@ -32,6 +30,8 @@ from harvester._net.pauses import pause_asked
 from harvester._net.quota import Quota
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
+from harvester._runtime.bundle import version
+from harvester._runtime.logs import log
 
 T = TypeVar("T")
 

@@ -10,11 +10,11 @@ from harvester._errors import RecordError
 from harvester._model.kinds import Kind
 from harvester._model.records import Json, Record
 from harvester._read.context import ContextNeededError
-from harvester._read.framing import Entry
 from harvester._read.normaliser import Normaliser
 from harvester._read.plain import plain_kind, plain_records
 from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
+from harvester._unpack.framing import Entry
 
 #: Enough entries to share the cost of each step, and few enough to stay in the processor's cache.
 _CHUNK = 40

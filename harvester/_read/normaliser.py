@@ -7,13 +7,13 @@ import orjson
 import xxhash
 
 from harvester._errors import RecordError
+from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import STABLE_OTF, is_url, is_volatile, with_kind, without_volatile_ids
 from harvester._model.kinds import Kind
 from harvester._model.records import EMBEDDED, FULL, NAMED, Json, Record, Role
 from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Struct
 from harvester._read import values
 from harvester._read.context import Context
-from harvester._read.keys import keys_of
 from harvester._read.legacy import UPGRADES, as_object, listed
 from harvester._read.plans import (
     LABELS,

@@ -9,25 +9,19 @@ import orjson
 from harvester._errors import RecordError
 from harvester._model.kinds import Kind
 from harvester._model.ontology import iri
-from harvester._model.records import Json, Record
+from harvester._model.records import Json, Record, Rejected
 from harvester._read.context import Context, context_of
-from harvester._read.framing import Entry
 from harvester._read.legacy import listed
 from harvester._read.normaliser import Normaliser, identifier_of
-from harvester._read.parsing import InexactNumberError, parse, parse_exactly
 from harvester._read.settings import ReadSettings
 from harvester._read.telling import UnknownKindError, declared_kind
 from harvester._read.values import wrong_shape
+from harvester._unpack.framing import Entry
+from harvester._unpack.parsing import InexactNumberError, parse, parse_exactly
 
 _EXCERPT = 2000
 _CACHED_CONTEXTS = 64
 _LABELS_A_TYPE = {"@id", iri("skos:inScheme"), iri("skos:prefLabel")}
-
-
-class Rejected(NamedTuple):
-    line: int
-    reason: str
-    excerpt: str
 
 
 class _BadContext(NamedTuple):

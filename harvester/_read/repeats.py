@@ -3,10 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from harvester._model.records import Record
+from harvester._model.records import Record, Rejected
 from harvester._read.bulk import BulkReader
-from harvester._read.framing import Entry
-from harvester._read.reader import Rejected
+from harvester._unpack.framing import Entry
 
 #: Longer lines are too few in a megabyte to be worth comparing.
 _SHORT_LINE = 64

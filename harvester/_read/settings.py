@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from harvester._unpack.framing import MAX_LINE
+
 #: Part of every segment's name. Raise it when the same input would give other records or keys.
 READER_VERSION = 2
 
@@ -19,6 +21,6 @@ class ReadSettings:
     base: str
     id_pattern: str | None = None  # a relative reference that does not match is a plain name
     short_id: str | None = None  # its first group is a second spelling of a top-level id
-    max_line: int = 32 << 20
+    max_line: int = MAX_LINE
     max_nesting: int = 64
     contexts: dict[str, Any] = field(default_factory=dict)  # remote contexts, by URL; an Outage; or why there is none

@@ -10,7 +10,7 @@ from harvester._model.ontology import TERMS
 from harvester._model.records import Json
 from harvester._model.vocabulary import Field, Shape
 from harvester._read.legacy import SPELLINGS, listed, squashed
-from harvester._read.parsing import INT64, InexactNumberError
+from harvester._unpack.parsing import INT64, InexactNumberError
 
 
 def wrong_shape(name: str, value: Any, wanted: str) -> RecordError:

@@ -9,13 +9,13 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from harvester._bundle import bundled
 from harvester._errors import RegistryError, UsageError
-from harvester._files import disk_errors
-from harvester._read.encoding import decode_text
 from harvester._registry.profile import Profile
 from harvester._registry.schema import Limits, Registry, Source
 from harvester._registry.types import nearest
+from harvester._runtime.bundle import bundled
+from harvester._runtime.files import disk_errors
+from harvester._unpack.encoding import decode_text
 
 Place = tuple[str | int, ...]
 

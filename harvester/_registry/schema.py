@@ -12,9 +12,9 @@ from urllib.request import url2pathname
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from harvester._errors import IdentifierError
+from harvester._identifiers.curation import Curation
 from harvester._identifiers.local import as_base, is_url
 from harvester._identifiers.query import parse_query
-from harvester._link.curation import Curation
 from harvester._model.ontology import SANDBOX
 from harvester._read.settings import ReadSettings
 from harvester._registry.profile import Profile

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
+from harvester._graph.database import Database, rows, run
 from harvester._model.kinds import KINDS
-from harvester._store.database import Database, rows, run
 
 #: Sets of sources are bits of one number. Sources past this one share its bit, in the overlap alone.
 _LAST_BIT = 125

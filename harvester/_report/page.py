@@ -5,22 +5,22 @@ from pathlib import Path
 
 import jinja2
 
-from harvester._files import disk_errors, output_path, write_file
+from harvester._graph.published import GraphStore
+from harvester._graph.queries import queried
 from harvester._inspect.conflicts import conflicts_of
 from harvester._inspect.status import status_of
 from harvester._inspect.summary import EXAMPLES, ConflictGroup, grouped
 from harvester._model.kinds import KINDS
 from harvester._registry.schema import Registry
 from harvester._report.figures import Figures, figures_of
-from harvester._store.queries import queried
-from harvester._store.store import Store
-from harvester._text import age, plain
-from harvester._workers import Resources
+from harvester._runtime.files import disk_errors, output_path, write_file
+from harvester._runtime.text import age, plain
+from harvester._runtime.workers import Resources
 
 _REJECTS = 10
 
 
-def write_report(out: str | os.PathLike[str], registry: Registry, store: Store, resources: Resources) -> Path:
+def write_report(out: str | os.PathLike[str], registry: Registry, store: GraphStore, resources: Resources) -> Path:
     path, graph = output_path(out), store.require_graph()
     figures, conflicts = Figures(), list[ConflictGroup]()
     with disk_errors(path):

@@ -6,22 +6,22 @@ from functools import partial
 import anyio
 from anyio.to_thread import run_sync
 
-from harvester._concurrency import each, task_group
+from harvester._graph.published import GraphStore
 from harvester._identifiers.query import Query
-from harvester._logs import timed
 from harvester._model.results import Resolution
 from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
 from harvester._resolve.lane import Lane, Reply
 from harvester._resolve.merging import resolution_of
-from harvester._store.store import Store
+from harvester._runtime.concurrency import each, task_group
+from harvester._runtime.logs import timed
 
 
 async def resolve_all(
     queries: list[Query | Resolution],
     clients: dict[str, Client],
     registry: Registry,
-    store: Store,
+    store: GraphStore,
     mode: Mode,
     timeout: float,
     deliver: Callable[[Resolution], None],

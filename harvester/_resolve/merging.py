@@ -5,23 +5,20 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from harvester._fuse.entities import fuse
-from harvester._fuse.references import references_in
+from harvester._graph.referenced import MAX_FROM_GRAPH, referenced_by
+from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import local_url, with_kind
 from harvester._identifiers.query import Query
 from harvester._link.memory import MemoryGraph
 from harvester._model.entity import Entity
-from harvester._model.records import FULL, Cluster, Json, Record, Role
+from harvester._model.records import FULL, Record, Role
 from harvester._model.results import Resolution, SourceAnswer
-from harvester._read.keys import keys_of
 from harvester._registry.schema import Registry
 from harvester._resolve.lane import Reply
 from harvester._sources.finding import carries
 
 if TYPE_CHECKING:
-    from harvester._store.graph import Graph
-
-#: At most this many entities come from the harvested graph as the matches of one ID, or to link them with.
-MAX_FROM_GRAPH = 1000
+    from harvester._graph.graph import Graph
 
 
 def resolution_of(
@@ -97,19 +94,3 @@ def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", 
     if is_in_graph:
         return SourceAnswer("not_found", cached=True)
     return SourceAnswer("unsupported", detail="it has only a dump, which has not been harvested")
-
-
-def referenced_by(matches: list[Json], merged: MemoryGraph, graph: "Graph | None") -> list[Json]:
-    """All that the matches refer to, and so on. It ends within a few steps, as related products are not followed."""
-    own: dict[str, Cluster] = {cluster.url: cluster for cluster in merged.clusters}
-    seen = {entity["local_identifier"] for entity in matches}
-    found: list[Json] = []
-    wave = matches
-    while wave:
-        urls = [url for url in dict.fromkeys(url for e in wave for _, url in references_in(e)) if url not in seen]
-        seen.update(urls)
-        numbers = [n for url in urls if graph and url not in own for n in graph.matching([url])[:1]]
-        fused = fuse([own[url] for url in urls if url in own] + (graph.clusters(numbers) if graph else []), merged)
-        found += fused
-        wave = [entity for entity in fused if entity["entity_type"] != "product"]
-    return found

@@ -13,24 +13,24 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from harvester._errors import StoreError, UnsupportedError
-from harvester._link.curation import Curation
+from harvester._graph.graph import Graph
+from harvester._graph.published import GraphStore
+from harvester._graph.referenced import MAX_FROM_GRAPH, referenced_by
+from harvester._identifiers.curation import Curation
 from harvester._link.memory import MemoryGraph
 from harvester._model.kinds import COLLECTIONS, Kind
 from harvester._model.ontology import API_CONTEXT_URL, CONTEXT_URL, OWN_TERMS, output_context
 from harvester._model.records import Json
-from harvester._resolve.merging import MAX_FROM_GRAPH, referenced_by
+from harvester._runtime.workers import Resources
 from harvester._serve.catalogue import Catalogue
 from harvester._serve.conform import conform
-from harvester._store.graph import Graph
-from harvester._store.store import Store
-from harvester._workers import Resources
 
 _log = logging.getLogger("harvester")
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
 _CONTEXT = [CONTEXT_URL, API_CONTEXT_URL, OWN_TERMS]
 
 
-def application(store: Store, resources: Resources) -> Starlette:
+def application(store: GraphStore, resources: Resources) -> Starlette:
     skg = _Skg(store, resources)
     routes = [
         Route("/", skg.index),
@@ -61,7 +61,7 @@ def _error(request: Request, error: Exception) -> Response:
 
 
 class _Skg:
-    def __init__(self, store: Store, resources: Resources) -> None:
+    def __init__(self, store: GraphStore, resources: Resources) -> None:
         self._store = store
 
         @lru_cache(4)

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harvester._errors import UnsupportedError
+from harvester._graph.database import rows, run
+from harvester._graph.graph import Graph
+from harvester._graph.published import GraphStore
+from harvester._graph.queries import queried
 from harvester._identifiers.local import is_url, local_url
 from harvester._identifiers.pids import pid
 from harvester._identifiers.schemes import CANONICAL
 from harvester._model.kinds import Kind
-from harvester._store.database import rows, run
-from harvester._store.graph import Graph
-from harvester._store.queries import queried
-from harvester._store.store import Store
-from harvester._workers import Resources
+from harvester._runtime.workers import Resources
 
 _MOST_MATCHES = 100_000
 _PID_KEYS = "from placed where role between {PRIMARY} and {LOOKUP}"
@@ -27,7 +27,7 @@ _FILTERS = {"identifiers.id": "value", "identifiers.value": "value", "identifier
 class Catalogue:
     """Over one graph. Entities are known by number."""
 
-    def __init__(self, graph: Graph, store: Store, resources: Resources) -> None:
+    def __init__(self, graph: Graph, store: GraphStore, resources: Resources) -> None:
         self.graph, self._store, self._resources = graph, store, resources
         self._with_scheme = lru_cache(8)(self._find_scheme)
 

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import anyio
 import uvicorn
 
-from harvester._concurrency import task_group
 from harvester._errors import HarvesterError
+from harvester._graph.published import GraphStore
+from harvester._runtime.concurrency import task_group
+from harvester._runtime.workers import Resources
 from harvester._serve.app import application
-from harvester._store.store import Store
-from harvester._workers import Resources
 
 
 class _Server(uvicorn.Server):
@@ -21,7 +21,7 @@ class _Server(uvicorn.Server):
         yield
 
 
-async def serve(store: Store, resources: Resources, host: str, port: int, ready: Callable[[str], None]) -> None:
+async def serve(store: GraphStore, resources: Resources, host: str, port: int, ready: Callable[[str], None]) -> None:
     """Until it is cancelled."""
     config = uvicorn.Config(
         application(store, resources), log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5

@@ -3,19 +3,19 @@
 import re
 from urllib.parse import quote, unquote
 
-from harvester._concurrency import each
 from harvester._errors import SourceError, UnsupportedError
-from harvester._fuse.references import references_in
+from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import is_url, is_volatile, local_url, split_kind
 from harvester._identifiers.pids import Pid, pid_in_url
 from harvester._identifiers.query import Query
 from harvester._model.kinds import COLLECTIONS, FAMILY, Kind
 from harvester._model.records import FULL, Record, Role
+from harvester._model.references import references_in
 from harvester._net.answers import Answer
 from harvester._net.client import Session
-from harvester._read.keys import keys_of
 from harvester._read.reader import items_of
 from harvester._registry.profile import Profile
+from harvester._runtime.concurrency import each
 from harvester._sources.contexts import read_answer
 from harvester._sources.finding import Finding, path_segment
 from harvester._sources.pages import Page, listing_url, page_of, under_path_of, without_page_size

@@ -8,12 +8,12 @@ from urllib.parse import urljoin
 from harvester._errors import SourceError, UnreachableError
 from harvester._identifiers.local import is_url
 from harvester._model.kinds import Kind
-from harvester._model.records import Record
+from harvester._model.records import Record, Rejected
 from harvester._net.addresses import origin
 from harvester._net.client import Client, Mode, Session
 from harvester._net.failures import PassingError
 from harvester._read.context import ContextNeededError
-from harvester._read.reader import Reader, Rejected
+from harvester._read.reader import Reader
 from harvester._read.settings import Outage
 
 _log = logging.getLogger("harvester")

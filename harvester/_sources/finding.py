@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from urllib.parse import quote
 
 from harvester._errors import SourceError
+from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import local_url
 from harvester._identifiers.query import Query
-from harvester._model.records import Record, Role
-from harvester._read.keys import keys_of
-from harvester._read.reader import Rejected
+from harvester._model.records import Record, Rejected, Role
 
 
 @dataclass

@@ -10,12 +10,12 @@ from harvester._errors import RecordError, SourceError
 from harvester._identifiers.local import is_volatile, without_volatile_ids
 from harvester._model.kinds import COLLECTIONS, FAMILY, Kind
 from harvester._net.client import Client
-from harvester._read.framing import document
 from harvester._read.normaliser import identifier_of, kind_of
 from harvester._read.reader import items_of
 from harvester._sources.api import by_id_urls
 from harvester._sources.pages import Page
 from harvester._sources.spool import Item
+from harvester._unpack.framing import document
 
 
 async def items_on(page: Page, client: Client, listing: str) -> list[Item]:

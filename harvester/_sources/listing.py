@@ -8,8 +8,9 @@ from typing import NamedTuple
 from anyio.to_thread import run_sync
 
 from harvester._errors import OutageError, QuotaError, SourceError
-from harvester._logs import log
 from harvester._net.client import Client
+from harvester._runtime.logs import log
+from harvester._runtime.text import counted
 from harvester._sources import paging
 from harvester._sources.absence import AbsenceCheck
 from harvester._sources.pages import is_numbered
@@ -17,7 +18,6 @@ from harvester._sources.paging import ListingPass
 from harvester._sources.spool import Spool
 from harvester._sources.walking import RefusedPageError, Walker
 from harvester._store.manifest import ListingState
-from harvester._text import counted
 
 #: Passes that one run adds to prove that records are gone.
 _MOST_CONFIRMING_PASSES = 2

@@ -2,11 +2,11 @@
 
 import anyio
 
-from harvester._concurrency import each
 from harvester._errors import SourceError
 from harvester._identifiers.local import is_url
 from harvester._model.results import SourceInfo
 from harvester._net.client import Client, Mode, Session
+from harvester._runtime.concurrency import each
 from harvester._sources.pages import listing_url, page_of, without_page_size
 from harvester._sources.resolver import Resolver
 

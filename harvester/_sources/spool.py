@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import orjson
 
 from harvester._errors import SourceError
-from harvester._files import disk_error, touch_by_umask
-from harvester._read.framing import Entry
+from harvester._runtime.files import disk_error, touch_by_umask
 from harvester._sources.paging import ListingPass
+from harvester._unpack.framing import Entry
 
 # Runs of items end where an id's hash says so. Adding or removing an item then changes only its own run.
 _MEAN_RUN, _MAX_RUN_BYTES = 4096, 16 << 20

@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._files import digest_of
 from harvester._net.answers import Answer
 from harvester._net.client import Client
 from harvester._registry.schema import DAY
+from harvester._runtime.files import digest_of
 from harvester._sources import paging
 from harvester._sources.items import items_on
 from harvester._sources.pages import Page, filter_pairs, listing_url, page_of, under_path_of, without_page_size

@@ -7,8 +7,6 @@ from harvester._model.results import HarvestReport, SourceReport
 
 #: Raise it, with a migration, when an older release could misread what this one writes.
 FORMAT = 1
-#: A file that tells a store, even one whose first harvest was killed, from any other folder.
-STORE_MARK = "STORE.txt"
 _MOST_KIND_NAMES, _OTHER_KINDS = 20, "other"
 
 

@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 from xxhash import xxh3_128_digest, xxh3_128_hexdigest
 
 from harvester._errors import StoreError
-from harvester._files import write_file
+from harvester._identifiers.keys import keys_of, label_of
 from harvester._model.kinds import RANK
-from harvester._model.records import FULL, Record
-from harvester._read.keys import keys_of, label_of
-from harvester._read.reader import Rejected
+from harvester._model.records import FULL, Record, Rejected
+from harvester._runtime.files import write_file
 from harvester._store.manifest import Segment, commonest_kinds
 from harvester._store.rejects import STORED_PER_SEGMENT
 

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import orjson
 from filelock import FileLock, Timeout
@@ -17,11 +16,9 @@ from platformdirs import user_data_path
 from pydantic import TypeAdapter
 
 from harvester._errors import StoreError, StoreLockedError
-from harvester._files import digest_of, disk_errors, remove, write_file
-from harvester._store.manifest import FORMAT, STORE_MARK, Manifest
-
-if TYPE_CHECKING:
-    from harvester._store.graph import Graph
+from harvester._model.marks import STORE_MARK
+from harvester._runtime.files import digest_of, disk_errors, remove, write_file
+from harvester._store.manifest import FORMAT, Manifest
 
 
 def find_store(given: str | os.PathLike[str] | None, registry: Path) -> Path:
@@ -47,7 +44,6 @@ class Store:
         self.scratch_root, self.cache = root / "scratch", root / "http-cache"
         self._path = root / "manifest.json"
         self._seen: tuple[tuple[int, int, int], Manifest] | None = None
-        self._graph: Graph | None = None
 
     def owns(self, path: Path) -> bool:
         """Whether writing there would harm the store."""
@@ -83,26 +79,6 @@ class Store:
 
     def publish(self, manifest: Manifest) -> None:
         write_file(self._path, orjson.dumps(manifest))
-
-    def graph(self) -> "Graph | None":
-        """The published graph, if there is one."""
-        name = self.manifest().graph
-        if name is None:
-            return None
-        graph = self._graph
-        if graph is None or graph.folder.name != name or not graph.is_current():
-            graph = self._graph = self.open_graph(name)
-        return graph
-
-    def require_graph(self) -> "Graph":
-        if graph := self.graph():
-            return graph
-        raise StoreError(f"nothing has been harvested into {self.root} yet; run `harvester harvest`")
-
-    def open_graph(self, name: str) -> "Graph":
-        from harvester._store.graph import Graph  # Arrow is slow to import
-
-        return Graph(self.graphs / name)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

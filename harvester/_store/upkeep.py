@@ -5,7 +5,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from harvester._files import checksum, read_json, remove
+from harvester._runtime.files import checksum, read_json, remove
 from harvester._store.manifest import Manifest, Segment
 from harvester._store.store import Store
 

@@ -1,7 +1,7 @@
 """Reading, linking and fusing as `resolve` does, with no store."""
 
 from harvester._fuse.entities import fuse
-from harvester._link.curation import Curation
+from harvester._identifiers.curation import Curation
 from harvester._link.memory import MemoryGraph
 from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings

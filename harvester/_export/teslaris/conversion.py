@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from harvester._export import crosswalk
-from harvester._export.crosswalk import Mapping
+from harvester._export.teslaris import crosswalk
+from harvester._export.teslaris.crosswalk import Mapping
+from harvester._identifiers.keys import pids_of
 from harvester._link.labels import script_of
 from harvester._model.genres import genre_of, may_be_article
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
-from harvester._read.keys import pids_of
 from harvester._read.legacy import listed
 
 #: Ours, or said by the class.

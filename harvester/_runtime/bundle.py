@@ -3,7 +3,7 @@
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parent.parent
 
 
 def bundled(name: str) -> Path:

@@ -14,13 +14,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from harvester._files import staged
 from harvester._fuse.entities import fuse
+from harvester._graph.graph import Graph
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Cluster, Json
-from harvester._store.graph import Graph
+from harvester._runtime.files import staged
+from harvester._runtime.workers import SMALL, Workers
 from harvester._store.segments import noticing_damage, open_records, record_from
-from harvester._workers import SMALL, Workers
 
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 32 << 20
 #: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.

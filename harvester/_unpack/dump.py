@@ -11,14 +11,13 @@ from typing import NamedTuple
 import xxhash
 
 from harvester._errors import SourceError
-from harvester._files import checksum, digest_of
 from harvester._model.kinds import Kind, kind_named
-from harvester._read.encoding import as_utf8
-from harvester._read.framing import CutShortError, Entry, Envelope, entries, is_one_value
-from harvester._read.settings import ReadSettings
-from harvester._sources import packing
-from harvester._sources.packing import Allowance, Bounds, LimitError
-from harvester._store.manifest import STORE_MARK
+from harvester._model.marks import STORE_MARK
+from harvester._runtime.files import checksum, digest_of
+from harvester._unpack import packing
+from harvester._unpack.encoding import as_utf8
+from harvester._unpack.framing import MAX_LINE, CutShortError, Entry, Envelope, entries, is_one_value
+from harvester._unpack.packing import Allowance, Bounds, LimitError
 
 _BATCH_ENTRIES, _BATCH_BYTES = 10_000, 20 << 20
 #: So much of a packed part is unpacked, at least, before it passes for no bomb.
@@ -160,7 +159,7 @@ def proves_its_end(path: Path) -> bool:
     """Whether the file's format has a checksum or an end mark, so that a cut would be noticed."""
     head, chunks = packing.peek(packing.file_chunks(path), 512)
     is_packed = packing.is_zip(head) or packing.is_tar(head) or packing.is_compressed(head)
-    return is_packed or is_one_value(chunks, ReadSettings.max_line)
+    return is_packed or is_one_value(chunks, MAX_LINE)
 
 
 def _files(folder: Path) -> list[tuple[str, Path]]:

@@ -10,10 +10,10 @@ from typing import IO, NamedTuple
 
 import pyarrow as pa
 
+from harvester._graph.graph import Graph
+from harvester._graph.scan import Partition, Selection, is_small, partitions
 from harvester._model.records import Json
-from harvester._store.graph import Graph
-from harvester._store.scan import Partition, Selection, is_small, partitions
-from harvester._workers import Workers
+from harvester._runtime.workers import Workers
 
 #: Turns some entities of one kind into bytes for each table, and counts what it cannot hold.
 Encode = Callable[[list[Json], Graph, Counter[str]], dict[str, bytes]]

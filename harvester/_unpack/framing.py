@@ -6,12 +6,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from harvester._errors import SourceError
-from harvester._read import layout
-from harvester._read.encoding import as_utf8, stream_of
-from harvester._read.scanner import Scanner
+from harvester._unpack import layout
+from harvester._unpack.encoding import as_utf8, stream_of
+from harvester._unpack.scanner import Scanner
 
 _HEAD = 1 << 20
 _LIST_KEYS = (b'"@graph"', b'"results"')
+#: The longest entry, unless the registry's limits say otherwise.
+MAX_LINE = 32 << 20
 
 
 class Entry(NamedTuple):

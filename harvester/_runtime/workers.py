@@ -15,7 +15,7 @@ import anyio
 import anyio.from_thread
 
 from harvester._errors import HarvesterError, UsageError
-from harvester._tuning import tune_process
+from harvester._runtime.tuning import tune_process
 
 T = TypeVar("T")
 U = TypeVar("U")

@@ -7,7 +7,7 @@ import re
 from harvester._errors import IdentifierError, UsageError
 from harvester._identifiers.query import parse_query
 from harvester._identifiers.schemes import CANONICAL
-from harvester._read.encoding import UNKNOWN_CHARACTER, decode_around_guesses
+from harvester._unpack.encoding import UNKNOWN_CHARACTER, decode_around_guesses
 
 Row = tuple[int, list[str]]
 

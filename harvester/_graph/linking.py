@@ -12,11 +12,11 @@ from operator import itemgetter
 import numpy as np
 import pyarrow as pa
 
-from harvester._link.curation import Curation
+from harvester._graph.database import Database, count, rows, run
+from harvester._identifiers.curation import Curation
 from harvester._link.rules import Refusal, link_family
 from harvester._model.kinds import KINDS
 from harvester._model.records import Claim, Role
-from harvester._store.database import Database, count, rows, run
 
 # Each record is tied to the least record with the same name. A guess needs a real URL to be tied to.
 _EDGES = """

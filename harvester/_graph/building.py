@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import orjson
 
-from harvester._files import checksum, staged
+from harvester._graph import index
+from harvester._graph.database import Database, attach_keys, batches, run
+from harvester._graph.linking import link
+from harvester._identifiers.curation import Curation
 from harvester._identifiers.local import OTF
-from harvester._link.curation import Curation
-from harvester._link.sql import link
 from harvester._model.kinds import KINDS
 from harvester._model.records import NAMED
-from harvester._store import index
-from harvester._store.database import Database, attach_keys, batches, run
+from harvester._runtime.files import checksum, staged
 from harvester._store.manifest import Layout
 
 # An entity's URL is its lead's: the record with the least `standing`, whose low bits are its URL's rank.

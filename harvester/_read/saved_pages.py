@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from harvester._errors import RecordError
-from harvester._read.parsing import parse
 from harvester._read.reader import items_of
+from harvester._unpack.parsing import parse
 
 
 @dataclass(frozen=True)

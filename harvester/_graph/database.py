@@ -15,9 +15,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from harvester._errors import HarvesterError
-from harvester._files import disk_error
 from harvester._model.kinds import FAMILY, KINDS, RANK
 from harvester._model.records import Role
+from harvester._runtime.files import disk_error
 from harvester._store.manifest import Layout
 
 Database = duckdb.DuckDBPyConnection

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import orjson
 
-from harvester._export import crosswalk
-from harvester._export.conversion import Converter
 from harvester._export.documents import json_lines
-from harvester._export.pieces import Format, Piece
+from harvester._export.teslaris import crosswalk
+from harvester._export.teslaris.conversion import Converter
+from harvester._graph.graph import Graph
+from harvester._graph.pieces import Format, Piece
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
-from harvester._store.graph import Graph
 
 _CLASSES = [*dict.fromkeys(each.target for each in crosswalk.classes(None)), "Proceedings"]
 _CONSULTED = ("local_identifier", "entity_type", "identifiers", "type", "name", "acronym")

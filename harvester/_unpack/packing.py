@@ -18,7 +18,7 @@ from typing import IO, Any, NamedTuple
 import inflate64
 
 from harvester._errors import SourceError
-from harvester._read.encoding import stream_of
+from harvester._unpack.encoding import stream_of
 
 _CHUNK = 1 << 18
 _DEFLATE64 = 9

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from harvester._store.database import Database, attach_keys, attach_placement, database
-from harvester._store.graph import Graph
+from harvester._graph.database import Database, attach_keys, attach_placement, database
+from harvester._graph.graph import Graph
+from harvester._runtime.workers import Resources
 from harvester._store.store import Store
-from harvester._workers import Resources
 
 
 @contextmanager

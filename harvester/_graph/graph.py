@@ -13,12 +13,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from harvester._fuse.entities import fuse
+from harvester._graph import index
 from harvester._identifiers.local import is_url, split_kind
+from harvester._identifiers.names import Hit, Names
 from harvester._identifiers.pids import pid_in_url
-from harvester._link.names import Hit, Names
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Cluster, Json, Record
-from harvester._store import index
 from harvester._store.manifest import Layout, Segment
 from harvester._store.segments import GROUP_ROWS, noticing_damage, open_records, record_from
 

@@ -1,0 +1,1 @@
+"""Building the merged graph, and reading it."""

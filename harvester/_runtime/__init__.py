@@ -1,0 +1,1 @@
+"""Files, processes, logs and text: what every stage needs of the machine."""

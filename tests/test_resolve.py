@@ -6,7 +6,7 @@ from urllib.parse import unquote
 import anyio
 import pytest
 
-from harvester._net.pace import Pace
+from harvester._net.pace import RateLimiter
 from support.providers import Api, Resolver
 from support.records import authors, document, orcid, person, product, products, record, url, urls_of
 from support.servers import HANG, NOT_FOUND, RESET, Reply
@@ -205,7 +205,7 @@ def test_a_list_keeps_its_order_and_never_exceeds_the_rate_or_the_concurrency(si
 
 def test_a_request_that_leaves_late_counts_from_then():
     async def gap():
-        pace = Pace(5)
+        pace = RateLimiter(5)
         late = await pace.turn()
         for _ in range(3):
             await pace.turn()

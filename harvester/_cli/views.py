@@ -99,7 +99,7 @@ def status(found: Status) -> None:
             say(f"{name}: {place(reject.file, reject.line)}: {reject.reason}")
         if source.rejected > len(source.rejects):
             say(
-                f"{name}: {source.rejected - len(source.rejects):,} more rejects; raise --rejects to see them", dim=True
+                f"{name}: {source.rejected - len(source.rejects):,} more rejects; raise --rejects to see more", dim=True
             )
 
 

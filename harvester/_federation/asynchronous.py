@@ -30,7 +30,7 @@ from harvester._model.results import (
 from harvester._net.cache import Cache
 from harvester._net.client import Client
 from harvester._registry.loading import find_registry, load_registry
-from harvester._runtime.concurrency import each
+from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.files import disk_errors
 from harvester._store.store import find_store
 
@@ -88,7 +88,7 @@ class AsyncFederation:
         """Probes every source at once."""
         from harvester._sources.probe import probe
 
-        return await each(lambda client: probe(client, arguments.seconds(timeout)), self._clients.values())
+        return await map_concurrently(lambda client: probe(client, arguments.seconds(timeout)), self._clients.values())
 
     async def resolve(
         self,

@@ -75,7 +75,7 @@ def _batch(path: Path, number: int) -> pa.RecordBatch:
 
 
 @dataclass(frozen=True)
-class _Deal:
+class _DealingJob:
     graph: Path
     segments: range
     starts: NDArray[np.int64]  # each partition's first entity
@@ -93,7 +93,7 @@ def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Pa
     kinds = [graph.kind(start) for start in starts.tolist()]
     wanted = np.array([kind in (selection.kinds or KINDS) for kind in kinds], np.bool_)
     groups = _segment_groups(graph) if wanted.any() else []
-    deals = [_Deal(graph.folder, group, starts, wanted, scratch / f"dealt-{group.start}") for group in groups]
+    deals = [_DealingJob(graph.folder, group, starts, wanted, scratch / f"dealt-{group.start}") for group in groups]
     pieces = defaultdict(list)
     for deal, numbers in zip(deals, workers.map(_deal, deals, small, ahead=8), strict=True):
         for batch, number in enumerate(numbers):
@@ -119,7 +119,7 @@ def _segment_groups(graph: Graph) -> list[range]:
     return [range(*ends) for ends in pairwise([*starts, len(graph.layout.segments)])]
 
 
-def _deal(job: _Deal) -> list[int]:
+def _deal(job: _DealingJob) -> list[int]:
     """Writes one batch for each partition that these segments have records for, and gives their numbers."""
     graph = Graph(job.graph)
     entities = graph.placement[graph.firsts[job.segments.start] : graph.firsts[job.segments.stop]]

@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._harvest.reading import Reading
+from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._identifiers.local import is_url
 from harvester._net.client import Client, Mode
@@ -35,7 +35,7 @@ class DumpHarvest:
     """The segments go to `reading`."""
 
     def __init__(
-        self, client: Client, before: Snapshot | None, mode: Mode, reading: Reading, shared: SharedHarvest
+        self, client: Client, before: Snapshot | None, mode: Mode, reading: SegmentMaker, shared: SharedHarvest
     ) -> None:
         self._client, self._before, self._mode, self._reading, self._shared = client, before, mode, reading, shared
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
-from harvester._harvest.reading import Reading
+from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._model.kinds import COLLECTIONS
 from harvester._net.client import Client, Mode
@@ -29,7 +29,7 @@ class ApiHarvest:
     """The segments go to `reading`."""
 
     def __init__(
-        self, client: Client, before: SourceState, mode: Mode, reading: Reading, shared: SharedHarvest
+        self, client: Client, before: SourceState, mode: Mode, reading: SegmentMaker, shared: SharedHarvest
     ) -> None:
         self._client, self._before, self._mode, self._reading, self._shared = client, before, mode, reading, shared
         self._inputs = input_names(client.name, client.source)

@@ -27,7 +27,7 @@ from harvester._unpack.packing import Allowance, Bounds, LimitError
 _LARGE_PART = 48 << 20
 
 
-class Reading:
+class SegmentMaker:
     """Its methods block, and run in a worker thread."""
 
     def __init__(self, client: Client, mode: Mode, folder: Path, workers: Workers, checked: set[str]) -> None:

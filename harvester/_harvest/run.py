@@ -17,7 +17,7 @@ from harvester._model.results import HarvestReport, Progress, SourceReport
 from harvester._net.client import Client, Mode
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
-from harvester._runtime.concurrency import each
+from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.files import digest_of, disk_errors
 from harvester._runtime.logs import log, timed
 from harvester._runtime.workers import SMALL, Resources, Workers, check_cancelled
@@ -85,9 +85,9 @@ class _Harvest:
         await run_sync(upkeep.clear_scratch, store)
         with timed("checking the store"):
             await run_sync(self._check_segments)
-        await each(lambda name: self._take(name, self._request.mode), chosen)
+        await map_concurrently(lambda name: self._take(name, self._request.mode), chosen)
         mended = [name for name in self._states if self._is_damaged(name)]
-        await each(self._mend, mended)
+        await map_concurrently(self._mend, mended)
         layout = self._layout()
         graph = self._graph_name(layout)
         with timed("linking"):

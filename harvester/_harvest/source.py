@@ -6,7 +6,7 @@ from dataclasses import replace
 from harvester._errors import SourceError
 from harvester._harvest.dumps import DumpHarvest, DumpOutcome
 from harvester._harvest.listings import ApiHarvest
-from harvester._harvest.reading import Reading
+from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest
 from harvester._harvest.verdict import Evidence, Verdict, verdict_on
 from harvester._model.results import SourceReport
@@ -19,7 +19,7 @@ from harvester._store.rejects import rejects_in
 class SourceHarvest:
     def __init__(self, client: Client, before: SourceState, mode: Mode, shared: SharedHarvest) -> None:
         self._client, self._before, self._mode, self._shared = client, before, mode, shared
-        self._reading = Reading(client, mode, shared.store.segments, shared.workers, shared.intact)
+        self._reading = SegmentMaker(client, mode, shared.store.segments, shared.workers, shared.intact)
         self._started = time.time()
 
     async def run(self) -> SourceState:

@@ -19,7 +19,7 @@ from harvester._runtime.files import digest_of
 from harvester._runtime.logs import log
 
 if TYPE_CHECKING:
-    from harvester._net.wire import Wire
+    from harvester._net.wire import HttpSender
 
 _ATTEMPTS_WHILE_SOMEONE_WAITS = 3
 #: Refusals that a server also gives while it reloads. RFC 9110 does not let them be cached by default.
@@ -40,14 +40,14 @@ class Client:
         self.usage = Usage()
         quotas = None if replay else cache.folder.with_name("quotas")  # beside the cache, which evicts
         self.quota = Quota(name, quotas, registry.limits.retry_after, self.usage)
-        self._wire: Wire | None = None
+        self._wire: HttpSender | None = None
 
     @property
-    def wire(self) -> "Wire":
+    def wire(self) -> "HttpSender":
         if self._wire is None:
-            from harvester._net.wire import Wire  # httpx is slow to import, and a cached answer needs none
+            from harvester._net.wire import HttpSender  # httpx is slow to import, and a cached answer needs none
 
-            self._wire = Wire(self.name, self.registry, self.quota, self.usage, self.record, self.replay)
+            self._wire = HttpSender(self.name, self.registry, self.quota, self.usage, self.record, self.replay)
         return self._wire
 
     @property

@@ -13,7 +13,7 @@ import socksio
 from harvester._errors import UnreachableError
 from harvester._net.proxies import Proxy, proxy_for
 
-# The pool is unlimited because a cancelled request can leak its slot; `Wire` limits concurrency.
+# The pool is unlimited because a cancelled request can leak its slot; `HttpSender` limits concurrency.
 _POOL = httpx.Limits(max_connections=None, max_keepalive_connections=32)
 
 

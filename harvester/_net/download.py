@@ -17,7 +17,7 @@ from harvester._net.answers import describe_page
 from harvester._net.failures import PassingError
 from harvester._net.inflating import raw_chunks
 from harvester._net.validators import Validators
-from harvester._net.wire import Wire
+from harvester._net.wire import HttpSender
 from harvester._runtime.files import read_json, staged, sync, write_file
 
 #: A download that brings less than this in `limits.answer_time` has stalled.
@@ -48,7 +48,7 @@ class Download:
 
     async def fetch(
         self,
-        wire: Wire,
+        wire: HttpSender,
         afresh: bool,
         verify: Callable[[Path], Awaitable[None]],
         progress: Callable[[int, int | None], None],
@@ -101,7 +101,7 @@ class Download:
         validator = self._validators(self._partial).if_range
         return {"Range": f"bytes={self._size()}-", "If-Range": validator} if validator and self._size() else {}
 
-    async def _attempt(self, wire: Wire, progress: Callable[[int, int | None], None]) -> bool:
+    async def _attempt(self, wire: HttpSender, progress: Callable[[int, int | None], None]) -> bool:
         """False if the kept file is still the server's."""
         resume, known = self._resume_point(), self._validators(self._whole)
         headers = {"Accept": "*/*", "Accept-Encoding": "identity"} | (resume or known.conditions)
@@ -115,7 +115,7 @@ class Download:
         return await self._attempt(wire, progress)
 
     async def _take(
-        self, response: httpx.Response, wire: Wire, resuming: bool, progress: Callable[[int, int | None], None]
+        self, response: httpx.Response, wire: HttpSender, resuming: bool, progress: Callable[[int, int | None], None]
     ) -> None:
         if response.status_code == 200:
             self._partial.write_bytes(b"")
@@ -140,7 +140,7 @@ class Download:
         raise PassingError("the server did not continue the download where it had stopped")
 
     async def _receive(
-        self, response: httpx.Response, wire: Wire, total: int | None, progress: Callable[[int, int | None], None]
+        self, response: httpx.Response, wire: HttpSender, total: int | None, progress: Callable[[int, int | None], None]
     ) -> None:
         limits = wire.limits
         size = mark = self._size()

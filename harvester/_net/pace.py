@@ -26,7 +26,7 @@ class Departure:
             self.time, self.has_left = anyio.current_time(), True
 
 
-class Pace:
+class RateLimiter:
     """Spaces requests evenly, first come, first served."""
 
     def __init__(self, rate: float) -> None:

@@ -25,7 +25,7 @@ from harvester._net.credentials import Credentials, redacted, secrets_in, shown,
 from harvester._net.deadline import note_trouble
 from harvester._net.failures import PassingError, ThrottledError
 from harvester._net.inflating import decoded_chunks
-from harvester._net.pace import Departure, Pace
+from harvester._net.pace import Departure, RateLimiter
 from harvester._net.pauses import pause_asked
 from harvester._net.quota import Quota
 from harvester._net.usage import Usage
@@ -38,7 +38,7 @@ T = TypeVar("T")
 _backoff = tenacity.wait_random_exponential(multiplier=0.5, max=30)
 
 
-class Wire:
+class HttpSender:
     def __init__(
         self, name: str, registry: Registry, quota: Quota, usage: Usage, record: Path | None, replay: Path | None
     ) -> None:
@@ -46,7 +46,7 @@ class Wire:
         self.limits, self._name, self._replays = registry.limits, name, replay is not None
         self._credentials = Credentials(source, None if replay else token_of(source))
         self._quota, self._usage = quota, usage
-        self._pace, self._slots = Pace(source.rate), anyio.Semaphore(source.parallel)
+        self._rate_limiter, self._slots = RateLimiter(source.rate), anyio.Semaphore(source.parallel)
         contact = f" ({quote(registry.contact, safe=' @:/+,<>')})" if registry.contact else ""
         self._headers = {
             "User-Agent": f"skg-harvester/{version()}{contact}",
@@ -187,7 +187,7 @@ class Wire:
             return Departure(anyio.current_time(), has_left=True)
         while True:
             await self._quota.wait(url)
-            departure = await self._pace.turn()
+            departure = await self._rate_limiter.turn()
             if not self._quota.is_paused(url):  # one may have begun while this request queued
                 return departure
 

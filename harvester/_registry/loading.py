@@ -1,4 +1,4 @@
-"""Finding and reading a registry, with errors that give the file and the line."""
+"""Lookup and reading a registry, with errors that give the file and the line."""
 
 import os
 from contextlib import suppress

@@ -11,9 +11,9 @@ from harvester._identifiers.query import Query
 from harvester._model.results import Resolution
 from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
-from harvester._resolve.lane import Lane, Reply
+from harvester._resolve.asking import Reply, SourceAsker
 from harvester._resolve.merging import resolution_of
-from harvester._runtime.concurrency import each, task_group
+from harvester._runtime.concurrency import map_concurrently, task_group
 from harvester._runtime.logs import timed
 
 
@@ -36,15 +36,15 @@ async def resolve_all(
     replies: dict[Query, dict[str, Reply]] = {query: {} for query in distinct}
     whole = {query: anyio.Event() for query in distinct}
 
-    async def ask(name: str, lane: Lane, query: Query) -> None:
-        replies[query][name] = await lane.ask(query)
+    async def ask(name: str, asker: SourceAsker, query: Query) -> None:
+        replies[query][name] = await asker.ask(query)
         if len(replies[query]) == len(live):
             whole[query].set()
 
     async def ask_all(name: str, client: Client) -> None:
-        lane = Lane(client, mode, timeout, patient=len(distinct) > 1)
+        asker = SourceAsker(client, mode, timeout, patient=len(distinct) > 1)
         with timed(f"{name}: resolving"):
-            await each(partial(ask, name, lane), distinct, client.source.parallel)
+            await map_concurrently(partial(ask, name, asker), distinct, client.source.parallel)
 
     async with task_group() as group:
         for name, client in live.items():

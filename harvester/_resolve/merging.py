@@ -14,8 +14,8 @@ from harvester._model.entity import Entity
 from harvester._model.records import FULL, Record, Role
 from harvester._model.results import Resolution, SourceAnswer
 from harvester._registry.schema import Registry
-from harvester._resolve.lane import Reply
-from harvester._sources.finding import carries
+from harvester._resolve.asking import Reply
+from harvester._sources.lookup import carries
 
 if TYPE_CHECKING:
     from harvester._graph.graph import Graph
@@ -29,7 +29,7 @@ def resolution_of(
         wanted = [local_url(query.local, base) for name in names for base in _bases(name, registry, graph)]
     else:
         wanted = query.names
-    live = [replace(record, source=name) for name, reply in replies.items() for record in reply.finding.records]
+    live = [replace(record, source=name) for name, reply in replies.items() for record in reply.lookup.records]
     in_graph = graph.matching(wanted, MAX_FROM_GRAPH + 1) if graph else []
     numbers = _context(graph, in_graph[:MAX_FROM_GRAPH], live, registry) if graph else []
     fresh = {(record.source, record.url, record.kind) for record in live if record.form == FULL}

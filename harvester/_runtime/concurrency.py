@@ -24,7 +24,9 @@ async def task_group() -> AsyncIterator[TaskGroup]:
         raise first from first.__cause__
 
 
-async def each(action: Callable[[T], Awaitable[U]], items: Iterable[T], at_once: int | None = None) -> list[U]:
+async def map_concurrently(
+    action: Callable[[T], Awaitable[U]], items: Iterable[T], at_once: int | None = None
+) -> list[U]:
     """Results in the order of the items, which are started in that order."""
     items = list(items)
     waiting, results = iter(enumerate(items)), dict[int, U]()

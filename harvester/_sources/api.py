@@ -15,9 +15,9 @@ from harvester._net.answers import Answer
 from harvester._net.client import Session
 from harvester._read.reader import items_of
 from harvester._registry.profile import Profile
-from harvester._runtime.concurrency import each
+from harvester._runtime.concurrency import map_concurrently
 from harvester._sources.contexts import read_answer
-from harvester._sources.finding import Finding, path_segment
+from harvester._sources.lookup import Lookup, path_segment
 from harvester._sources.pages import Page, listing_url, page_of, under_path_of, without_page_size
 from harvester._sources.resolver import local_ids
 
@@ -64,16 +64,16 @@ class Api:
     def __init__(self, url: str, profile: Profile, base: str) -> None:
         self._url, self._profile, self._base = url, profile, base
 
-    async def ask(self, session: Session, finding: Finding) -> None:
+    async def ask(self, session: Session, lookup: Lookup) -> None:
         """One listing's failure does not keep the others from being asked."""
-        query, answered = finding.query, False
+        query, answered = lookup.query, False
         failure = refusal = None
         for listing in (listings := self._listings(query)):
             try:
                 if query.pid:
-                    answered |= await self._by_pid(session, finding, listing, query.pid)
+                    answered |= await self._by_pid(session, lookup, listing, query.pid)
                 else:
-                    answered |= await self._by_id(session, finding, listing, self._base)
+                    answered |= await self._by_id(session, lookup, listing, self._base)
             except UnsupportedError as error:
                 refusal = refusal or (None if answered else error)
             except SourceError as error:
@@ -86,7 +86,7 @@ class Api:
             raise UnsupportedError("it cannot be asked by this local identifier")
         if not (answered or refusal) and "products" in listings:  # every provider lists products
             raise SourceError("it has no listing of products (HTTP 404); check `api` in the registry")
-        if not finding.matches and (refusal or not answered):
+        if not lookup.matches and (refusal or not answered):
             raise refusal or UnsupportedError("it has no listing in which to look (HTTP 404)")
 
     def _listings(self, query: Query) -> list[str]:
@@ -103,26 +103,26 @@ class Api:
         prefixes = self._profile.id_prefixes
         return prefixes is None or url.startswith((*prefixes, self._base, self._url))
 
-    async def _by_pid(self, session: Session, finding: Finding, listing: str, pid: Pid) -> bool:
+    async def _by_pid(self, session: Session, lookup: Lookup, listing: str, pid: Pid) -> bool:
         """False if the provider has no such listing."""
         profile = self._profile
         if profile.pid_in_path:
             answer = await session.get(f"{self._url}/{profile.listings[listing]}/{path_segment(pid.value)}")
             if answer.refused:
                 raise UnsupportedError(f"it refuses this identifier: {answer.problem}")
-            await self._take(session, finding, listing, answer)
+            await self._take(session, lookup, listing, answer)
             return True
         if not re.fullmatch(profile.value_pattern, pid.value):
             raise UnsupportedError(f"its filter cannot carry the characters of this {pid.scheme}")
-        before = len(finding.matches)
+        before = len(lookup.matches)
         for value in _spellings(pid, profile):
-            if not await self._filtered(session, finding, listing, pid, value):
+            if not await self._filtered(session, lookup, listing, pid, value):
                 return False
-            if len(finding.matches) > before:
+            if len(lookup.matches) > before:
                 break
         return True
 
-    async def _filtered(self, session: Session, finding: Finding, listing: str, pid: Pid, value: str) -> bool:
+    async def _filtered(self, session: Session, lookup: Lookup, listing: str, pid: Pid, value: str) -> bool:
         """Raises unless it finds the record, or sees all that the filter lets through."""
         profile = self._profile
         pairs = [f"{profile.key_for(listing)}:{quote(value, safe='/:')}"]
@@ -135,19 +135,19 @@ class Api:
             return False
         if answer.refused:
             raise UnsupportedError(f"it refuses the filter: {answer.problem}")
-        before, seen, page = len(finding.matches), 0, page_of(answer, url, self._url)
+        before, seen, page = len(lookup.matches), 0, page_of(answer, url, self._url)
         for number in range(1, _MAX_PAGES + 1):
-            found = await self._take(session, finding, listing, answer)
+            found = await self._take(session, lookup, listing, answer)
             seen += len(page.items)
             if not _has_more(page, seen, found, profile):
                 break
-            if page.items and len(finding.matches) == before:
+            if page.items and len(lookup.matches) == before:
                 raise UnsupportedError("it ignores the filter, and answers with other records")
             if number == _MAX_PAGES or not page.next:
                 break
             answer, asked = await self._next_page(session, url, page.next)
             page = page_of(answer, asked, self._url)
-        if len(finding.matches) == before and seen < (page.total or 0):
+        if len(lookup.matches) == before and seen < (page.total or 0):
             raise SourceError(f"it declares {page.total:,} matches, and sent {seen} ({answer.url})")
         return True
 
@@ -157,17 +157,17 @@ class Api:
                 return answer, url
         raise answer.failure()
 
-    async def _by_id(self, session: Session, finding: Finding, listing: str, base: str) -> bool:
+    async def _by_id(self, session: Session, lookup: Lookup, listing: str, base: str) -> bool:
         """False if the provider refuses every form of the id here."""
-        identifier, answered = finding.query.local or finding.query.url or "", False
+        identifier, answered = lookup.query.local or lookup.query.url or "", False
         for url in by_id_urls(self._url, self._profile, listing, identifier, base):
             answer = await session.get(url)
-            if await self._take(session, finding, listing, answer):
+            if await self._take(session, lookup, listing, answer):
                 return True
             answered |= not answer.refused
         return answered
 
-    async def _take(self, session: Session, finding: Finding, listing: str, answer: Answer) -> bool:
+    async def _take(self, session: Session, lookup: Lookup, listing: str, answer: Answer) -> bool:
         if not answer.ok:
             return False
         document = answer.json
@@ -175,14 +175,14 @@ class Api:
             stubs = {"@context": document.get("@context") if isinstance(document, dict) else None}
             records, _ = await read_answer(stubs | {"@graph": [{"@id": each} for each in ids]}, session, "topic")
             for record in records[: session.client.registry.limits.referenced]:
-                fetched = Finding(Query(url=record.url))
+                fetched = Lookup(Query(url=record.url))
                 await self._by_id(session, fetched, listing, record.scope)
-                finding.take(fetched.records, [], fetched.matches)
-            return bool(finding.matches)
+                lookup.take(fetched.records, [], fetched.matches)
+            return bool(lookup.matches)
         records, rejected = await read_answer(document, session, COLLECTIONS[listing])
-        return finding.take(records, rejected, [record for record in records if record.form == FULL])
+        return lookup.take(records, rejected, [record for record in records if record.form == FULL])
 
-    async def complete(self, session: Session, finding: Finding, at_once: int) -> None:
+    async def complete(self, session: Session, lookup: Lookup, at_once: int) -> None:
         """Fetches what the matches only refer to, nearest first. Related products are left: they have no end."""
         allowance = limit = session.client.registry.limits.referenced
         asked: set[tuple[str, Kind]] = set()
@@ -190,33 +190,33 @@ class Api:
 
         async def fetch(wanted: tuple[str, Kind, str]) -> None:
             url, kind, base = wanted
-            fetched = Finding(Query(url=url))
+            fetched = Lookup(Query(url=url))
             for listing in (name for name in self._profile.listings if _may_be(COLLECTIONS[name], kind)):
                 try:
                     await self._by_id(session, fetched, listing, base)
                 except SourceError as error:
                     failures.append(error)
                 if fetched.matches:
-                    finding.records += fetched.records
+                    lookup.records += fetched.records
                     return
 
-        while wanted := [each for each in self._missing(finding) if each[:2] not in asked]:
-            await each(fetch, wanted[:allowance], at_once)
+        while wanted := [each for each in self._missing(lookup) if each[:2] not in asked]:
+            await map_concurrently(fetch, wanted[:allowance], at_once)
             if len(wanted) > allowance:
-                finding.remark = f"only the first {limit} entities that it refers to were fetched (limits.referenced)"
+                lookup.remark = f"only the first {limit} entities that it refers to were fetched (limits.referenced)"
                 break
             allowance -= len(wanted)
             asked |= {(url, kind) for url, kind, _ in wanted}
         if failures:
             raise failures[0]
 
-    def _missing(self, finding: Finding) -> list[tuple[str, Kind, str]]:
+    def _missing(self, lookup: Lookup) -> list[tuple[str, Kind, str]]:
         held: dict[tuple[str, Kind], list[Record]] = {}
-        for record in finding.records:
+        for record in lookup.records:
             for name in (name for role, name in keys_of(record) if role <= Role.LESSER):
                 held.setdefault((name, FAMILY[record.kind]), []).append(record)
         missing: dict[tuple[str, Kind], str] = {}
-        reached, seen = list(finding.matches), set(map(id, finding.matches))
+        reached, seen = list(lookup.matches), set(map(id, lookup.matches))
         for record in reached:
             for field, reference in references_in(record.data):
                 url, kind = split_kind(reference)[0], field.target

@@ -1,4 +1,4 @@
-"""Finding out whether a source can be reached, and what it offers."""
+"""Lookup out whether a source can be reached, and what it offers."""
 
 import anyio
 
@@ -6,7 +6,7 @@ from harvester._errors import SourceError
 from harvester._identifiers.local import is_url
 from harvester._model.results import SourceInfo
 from harvester._net.client import Client, Mode, Session
-from harvester._runtime.concurrency import each
+from harvester._runtime.concurrency import map_concurrently
 from harvester._sources.pages import listing_url, page_of, without_page_size
 from harvester._sources.resolver import Resolver
 
@@ -25,7 +25,7 @@ async def probe(client: Client, timeout: float) -> SourceInfo:
             problems.append(f"{protocol}: {str(error) or f'no answer in {timeout:g} s'}")
             return []
 
-    schemes = [scheme for found in await each(attempt, protocols) for scheme in found]
+    schemes = [scheme for found in await map_concurrently(attempt, protocols) for scheme in found]
     return SourceInfo(client.name, not problems, protocols, list(dict.fromkeys(schemes)), "; ".join(problems) or None)
 
 

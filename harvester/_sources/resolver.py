@@ -11,7 +11,7 @@ from harvester._identifiers.query import Query
 from harvester._net.answers import Answer, NotJsonError
 from harvester._net.client import Session
 from harvester._sources.contexts import read_answer
-from harvester._sources.finding import Finding, path_segment
+from harvester._sources.lookup import Lookup, path_segment
 
 _ROUTES = ("resolve", "search")
 _ISSNS = ("issn", "eissn", "lissn")
@@ -40,11 +40,11 @@ class Resolver:
                 self._schemes = {pid(each, "").scheme: each for each in listed if isinstance(each, str)}
             return self._schemes
 
-    async def ask(self, session: Session, finding: Finding) -> None:
-        for scheme, value in self._questions(finding.query, await self.schemes(session)):
+    async def ask(self, session: Session, lookup: Lookup) -> None:
+        for scheme, value in self._questions(lookup.query, await self.schemes(session)):
             if answer := await self._get(session, f"{path_segment(scheme)}:{path_segment(value)}"):
                 records, rejected = await read_answer(answer.json, session, None)
-                if finding.take(records, rejected, records):
+                if lookup.take(records, rejected, records):
                     return
 
     def _questions(self, query: Query, schemes: dict[str, str]) -> list[tuple[str, str]]:

@@ -11,7 +11,7 @@ from harvester._model.records import Record, Rejected, Role
 
 
 @dataclass
-class Finding:
+class Lookup:
     """Filled in as answers come, so that what came in time outlives a deadline."""
 
     query: Query

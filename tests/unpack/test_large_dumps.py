@@ -5,7 +5,6 @@ import json
 from collections import Counter
 
 import pytest
-from test_dumps import tarred
 
 from harvester._read.bulk import BulkReader
 from harvester._read.repeats import RepeatAwareReader
@@ -13,6 +12,7 @@ from harvester._read.settings import ReadSettings
 from harvester._store.manifest import commonest_kinds
 from harvester._unpack.framing import Entry
 from support.records import lines, product, products, url, zipped
+from unpack.test_dumps import tarred
 
 ONE = lines(products(1))
 

@@ -12,7 +12,7 @@ from support.records import products, url, urls_of
 
 @pytest.fixture(params=range(1, FORMAT + 1))
 def expected(request, site):
-    shutil.unpack_archive(Path(__file__).parent / f"stores/format-{request.param}.zip", site.folder)
+    shutil.unpack_archive(Path(__file__).parent.parent / f"stores/format-{request.param}.zip", site.folder)
     return [json.loads(line) for line in (site.folder / "entities.jsonl").read_bytes().splitlines()]
 
 

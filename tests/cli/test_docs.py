@@ -24,7 +24,7 @@ from harvester._registry.loading import load_registry
 from harvester._registry.profile import Profile, known_profiles
 from harvester._registry.schema import Limits, Registry, Source
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 
 

@@ -4,7 +4,6 @@ import gzip
 import json
 
 import pytest
-from test_dumps import FORMS, tarred
 
 from harvester._errors import SourceError
 from harvester._read.saved_pages import missing_pages, saved_page
@@ -13,6 +12,7 @@ from harvester._unpack.framing import CutShortError, entries
 from support.providers import page
 from support.records import document, lines, person, product, products, zipped
 from support.servers import Reply
+from unpack.test_dumps import FORMS, tarred
 
 FIRST, REST = lines(products(8)), lines(products(2, start=8))
 CUT = FIRST + REST[:30]

@@ -8,9 +8,6 @@ import random
 
 import pytest
 from pyld import jsonld
-from test_dumps import FORMS
-from test_identifiers import CANONICAL_FORMS
-from test_reading import GENERATIONS
 
 from harvester import HarvesterError
 from harvester._cli.id_lists import read_id_list
@@ -28,8 +25,11 @@ from harvester._unpack.dump import parts_of
 from harvester._unpack.framing import Entry, entries
 from harvester._unpack.framing import document as wrapped
 from harvester._unpack.packing import Allowance, Bounds
+from identifiers.test_identifiers import CANONICAL_FORMS
+from read.test_reading import GENERATIONS
 from support.everything import BASE, everything
 from support.records import CONTEXT, document, lines
+from unpack.test_dumps import FORMS
 
 SEEDS = range(int(os.environ.get("ROUNDS", 2)))
 ODD = [

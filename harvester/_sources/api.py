@@ -148,7 +148,9 @@ class Api:
             answer, asked = await self._next_page(session, url, page.next)
             page = page_of(answer, asked, self._url)
         if len(lookup.matches) == before and seen < (page.total or 0):
-            raise SourceError(f"it declares {page.total:,} matches, and sent {seen} ({answer.url})")
+            lookup.remark = f"it declares {page.total:,} matches, and sent {seen}"
+            if page.next:
+                raise SourceError(f"{lookup.remark} in {_MAX_PAGES} pages")
         return True
 
     async def _next_page(self, session: Session, first: str, link: str) -> tuple[Answer, str]:

@@ -104,7 +104,7 @@ def test_every_field_gives_pylds_graph(site, official):
 )
 def test_the_samples_give_pylds_graph(site, shared, official, sample):
     site.source("a", dump=str(shared / "samples" / sample))
-    site.merge()
+    site.harvest()
     assert_isomorphic(site, official)
 
 

@@ -262,7 +262,7 @@ def test_the_context_inside_bips_results_is_used(site, connect):
         ({"total": 120, "results": products(50)}, "unsupported"),
         ({"@graph": products(50)}, "unsupported"),
         ({"total": 3, "results": products(3)}, "not_found"),
-        (page([], 1), "failed"),
+        (page([], 900, "?page=2"), "failed"),
         (Reply(page([], 0), 404), "not_found"),
         (Reply({"results": []}, 404), "not_found"),
         (Reply(b"<html><title>Just a moment...</title>", 404), "failed"),

@@ -12,7 +12,7 @@ from typing import Any
 from harvester._export.tables import TABLES, columns_of
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece
-from harvester._model.records import Json
+from harvester._graph.scan import Chunk
 
 # Also after a semicolon or a tab, at which a spreadsheet set to another separator starts a cell.
 _FORMULA = re.compile(r"^(?=[\t\r]|\s*[=+\-@＝＋－＠])|(?<=[;\t\r\n])(?= *\"* *(?:[=＝]|[+\-@][^;\t\r\n]*[(|]))")
@@ -30,10 +30,10 @@ def _csv(rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def _encode(entities: list[Json], _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+def _encode(chunk: Chunk, _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
     return {
         table: _csv(zip(*(map(_cell, values) for values in columns), strict=True))
-        for table, columns in columns_of(entities, notes).items()
+        for table, columns in columns_of(chunk.entities(), notes).items()
     }
 
 

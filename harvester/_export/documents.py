@@ -12,6 +12,7 @@ import orjson
 
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece
+from harvester._graph.scan import Chunk
 from harvester._model.ontology import output_context
 from harvester._model.records import Json
 
@@ -24,12 +25,12 @@ def json_lines(objects: Iterable[Json]) -> bytes:
     return lines.getvalue()
 
 
-def _lines(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
-    return {f"{entities[0]['entity_type']}s": json_lines(entities)}
+def _lines(chunk: Chunk, _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
+    return {f"{chunk.kind}s": b"\n".join([*chunk.texts(), b""])}
 
 
-def _items(entities: list[Json], _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
-    return {"items": (b"\n" + json_lines(entities)[:-1]).replace(b"\n", b",\n")}
+def _items(chunk: Chunk, _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
+    return {"items": b",\n".join([b"", *chunk.texts()])}
 
 
 def concatenate(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:

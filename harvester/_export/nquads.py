@@ -9,6 +9,7 @@ import xxhash
 from harvester._export.documents import concatenate
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format
+from harvester._graph.scan import Chunk
 from harvester._identifiers.local import is_url, local_url
 from harvester._model.ontology import CLASSES, HARVESTED_FROM, PREFIXES, SAME_AS, TERMS, iri
 from harvester._model.records import Json
@@ -111,8 +112,8 @@ class _Describer:
         return subject
 
 
-def _statements(entities: list[Json], _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
-    lines = [line for entity in entities for line in dict.fromkeys(_Describer(entity, notes).lines)]
+def _statements(chunk: Chunk, _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+    lines = [line for entity in chunk.entities() for line in dict.fromkeys(_Describer(entity, notes).lines)]
     return {"statements": "".join(lines).encode()}
 
 

@@ -11,17 +11,17 @@ import pyarrow.parquet as pq
 from harvester._export.tables import TABLES, columns_of
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece, batches_in
-from harvester._model.records import Json
+from harvester._graph.scan import Chunk
 
 _TYPES = {"text": pa.string(), "texts": pa.list_(pa.string()), "integer": pa.int64(), "number": pa.float64()}
 _SCHEMAS = {table: pa.schema({each.name: _TYPES[each.type] for each in columns}) for table, columns in TABLES.items()}
 _GROUP_ROWS = 1 << 15
 
 
-def _encode(entities: list[Json], _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+def _encode(chunk: Chunk, _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
     return {
         table: pa.record_batch(columns, schema=_SCHEMAS[table]).serialize().to_pybytes()
-        for table, columns in columns_of(entities, notes).items()
+        for table, columns in columns_of(chunk.entities(), notes).items()
     }
 
 

@@ -255,7 +255,7 @@ class AsyncFederation:
             with disk_errors(self._store.root), self._store.scratch() as scratch, Workers(self._resources) as workers:
                 for partition in partitions(graph, selection, workers, scratch, small=True):
                     for chunk in partition.chunks(graph):
-                        yield from cast(list[Entity], chunk)
+                        yield from cast(list[Entity], chunk.entities())
 
     def _conflicts(self, sources: Names, examples: int | None) -> Generator[Conflict, None, None]:
         from harvester._graph.queries import queried

@@ -15,27 +15,42 @@ from harvester._model.vocabulary import ENTITIES
 
 
 def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
-    """Puts each cluster's records in order of precedence and rewrites their references, in place.
+    """Rewrites the records' references and puts each cluster's records in order of precedence, in place.
 
     Many clusters at once are much quicker than one at a time.
     """
     by_kind: dict[Kind, list[Json]] = defaultdict(list)
+    for record in (record for cluster in clusters for record in cluster.records):
+        by_kind[record.kind].append(record.data)
+    for kind, nodes in by_kind.items():
+        rewrite(nodes, kind, names)
+    return fuse_rewritten(clusters, names)
+
+
+def fuse_rewritten(clusters: list[Cluster], names: Names) -> list[Json]:
+    """As `fuse`, for records whose references are their entities' URLs already."""
     urls: list[str] = []
     for url, _, records in clusters:
         priority, in_order = -1, True
         for record in records:
             in_order, priority = in_order and record.priority > priority, record.priority
-            by_kind[record.kind].append(record.data)
             if record.url != url:
                 urls.append(record.url)
             if "same_as" in record.data:
                 urls += record.data["same_as"]
         if not in_order:
             _sort(records)
-    for kind, nodes in by_kind.items():
-        rewrite(nodes, kind, names)
     owners = dict(zip(urls, names.targets(urls, None), strict=True))
     return [_entity(cluster, owners, names) for cluster in clusters]
+
+
+def final_form(record: Record) -> Json | None:
+    """Its data in the order of output, if fusing it alone would change nothing else and only add its source."""
+    data = record.data
+    if "same_as" in data:
+        return None
+    fused = combine([data], ENTITIES[record.kind], {"local_identifier": record.url, "entity_type": record.kind})
+    return fused if fused == data else None
 
 
 def _precedence(record: Record) -> tuple[int, bool, int, bool, str]:
@@ -46,7 +61,9 @@ def _sort(records: list[Record]) -> None:
     records.sort(key=_precedence)
     if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
         # Versions of one record: the fuller first, whichever was read first.
-        records.sort(key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data)), text))
+        records.sort(
+            key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data, option=orjson.OPT_SORT_KEYS)), text)
+        )
 
 
 def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:

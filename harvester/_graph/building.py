@@ -1,5 +1,6 @@
 """Linking segments into a graph, and writing its index."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,8 @@ import orjson
 
 from harvester._graph import index
 from harvester._graph.database import Database, attach_keys, batches, run
+from harvester._graph.following import index_references
+from harvester._graph.graph import Graph
 from harvester._graph.linking import link
 from harvester._identifiers.curation import Curation
 from harvester._identifiers.local import OTF
@@ -50,8 +53,10 @@ create or replace table urls as
 """
 
 
-def build_graph(folder: Path, layout: Layout, curation: Curation, db: Database) -> dict[str, int]:
-    """Gives the number of entities of each kind."""
+def build_graph(
+    folder: Path, layout: Layout, curation: Curation, db: AbstractContextManager[Database]
+) -> dict[str, int]:
+    """Gives the number of entities of each kind. `db` is closed before the references are followed."""
     counts = {}
     with staged(folder) as draft:
         draft.mkdir()
@@ -59,17 +64,22 @@ def build_graph(folder: Path, layout: Layout, curation: Curation, db: Database) 
             (draft / name).touch()
         index.append(draft, "text_offsets", np.zeros(1))
         if any(segment.rows for _, segment in layout.segments):
-            attach_keys(db, folder.parent.parent / "segments", layout)
-            counts = _build(db, curation, draft)
+            with db as opened:
+                attach_keys(opened, folder.parent.parent / "segments", layout)
+                counts = _build(opened, curation, draft)
         (draft / "layout.json").write_bytes(orjson.dumps(layout))
-        files = sorted(draft.iterdir())
-        about = {
-            "entities": counts,
-            "sizes": {file.name: file.stat().st_size for file in files},
-            "checksums": {file.name: checksum(file) for file in files},
-        }
-        (draft / "graph.json").write_bytes(orjson.dumps(about))
+        (draft / "graph.json").write_bytes(orjson.dumps({"entities": counts, "sizes": {}}))
+        (draft / "signatures").touch()
+        index_references(Graph(draft), draft)
+        _seal(draft, counts)
     return counts
+
+
+def _seal(draft: Path, counts: dict[str, int]) -> None:
+    files = sorted(file for file in draft.iterdir() if file.name != "graph.json")
+    sizes = {file.name: file.stat().st_size for file in files}
+    about = {"entities": counts, "sizes": sizes, "checksums": {file.name: checksum(file) for file in files}}
+    (draft / "graph.json").write_bytes(orjson.dumps(about))
 
 
 def _build(db: Database, curation: Curation, draft: Path) -> dict[str, int]:

@@ -1,26 +1,32 @@
 """Reading a published graph. Entities are fused as they are read; the sources' records are never changed."""
 
+import tempfile
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import orjson
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from harvester._fuse.entities import fuse
 from harvester._graph import index
+from harvester._graph.following import index_references
+from harvester._graph.referrers import Referrers
 from harvester._identifiers.local import is_url, split_kind
 from harvester._identifiers.names import Hit, Names
 from harvester._identifiers.pids import pid_in_url
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Cluster, Json, Record
+from harvester._store.columns import hashes
 from harvester._store.manifest import Layout, Segment
-from harvester._store.segments import GROUP_ROWS, noticing_damage, open_records, record_from
+from harvester._store.segments import SegmentReader, noticing_damage
 
 _MAX_HITS = 32
 
@@ -40,7 +46,8 @@ class Graph(Names):
             self.placement, self.members, self.member_ends, self.weights = (
                 index.mapped(folder, name) for name in ("placement", "members", "member_ends", "weights")
             )
-            self._urls, self._pids = index.NameTable(folder, "urls"), index.NameTable(folder, "pids")
+            self.urls, self.pids = index.NameTable(folder, "urls"), index.NameTable(folder, "pids")
+            self.signatures = index.mapped(folder, "signatures") if "signatures" in about["sizes"] else None
             buffers = [pa.py_buffer(index.mapped(folder, name)) for name in ("text_offsets", "text")]
             self.entity_urls = pa.Array.from_buffers(pa.large_string(), len(self), [None, *buffers])
         self._kind_ends = list(accumulate(self.counts.get(kind, 0) for kind in KINDS))
@@ -66,6 +73,10 @@ class Graph(Names):
     def kind(self, entity: int) -> Kind:
         return KINDS[bisect_right(self._kind_ends, entity)]
 
+    def kinds_of(self, entities: NDArray[np.int64]) -> NDArray[np.intp]:
+        """As their places in `KINDS`."""
+        return np.searchsorted(self._kind_ends, entities, side="right")
+
     def url(self, entity: int) -> str:
         return str(self.entity_urls[entity].as_py())
 
@@ -75,7 +86,7 @@ class Graph(Names):
 
     def find(self, name: str, most: int = _MAX_HITS) -> list[int]:
         """The entities that have a local URL or a PID: first those that it links, then by kind and URL."""
-        return (self._urls if is_url(name) else self._pids).entities(name, most)
+        return (self.urls if is_url(name) else self.pids).entities(name, most)
 
     def matching(self, names: Iterable[str], most: int = _MAX_HITS) -> list[int]:
         """As `find`, for several names, and also for a URL that ends in `#<kind>`."""
@@ -91,12 +102,12 @@ class Graph(Names):
         return next((entity for entity in self.matching([url]) if self.url(entity) == url), None)
 
     def hits(self, name: str) -> list[Hit]:
-        return [Hit(self.url(entity), self.kind(entity)) for entity in self.find(name)]
+        return [Hit(self.url(entity), self.kind(entity), entity) for entity in self.find(name)]
 
     def targets(self, references: list[str], wanted: Kind | None) -> list[str]:
         if not references or not len(self):
             return references
-        entities, known, sole = self._urls.sole_entities(references)
+        entities, known, sole = self.urls.look_up(*hashes(references))
         urls: list[str] = self.entity_urls.take(entities).to_pylist()
         decided: dict[str, str] = {}
         for at in np.flatnonzero(~sole).tolist():
@@ -107,26 +118,43 @@ class Graph(Names):
             urls[at] = decided[url]
         return urls
 
+    @cached_property
+    def referrers(self) -> Referrers:
+        """A graph of store format 1 has no such index, so there it is made at first use."""
+        if self.signatures is not None:
+            with noticing_damage(self.folder):
+                return Referrers(self.folder)
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # mapped files outlive their names
+            index_references(self, Path(folder))
+            return Referrers(Path(folder))
+
+    def member_counts(self, entities: NDArray[np.uint32]) -> NDArray[np.uint64]:
+        before = self.member_ends[np.maximum(entities, 1) - 1]
+        return np.asarray(self.member_ends[entities] - np.where(entities > 0, before, 0))
+
+    def is_plain_single(self, entities: NDArray[np.uint32]) -> NDArray[np.bool_]:
+        """Whether each has one record, and no `#<kind>` or other fragment after that record's URL."""
+        has_fragment = pc.match_substring(self.entity_urls.take(entities), "#").to_numpy(zero_copy_only=False)
+        return np.asarray((self.member_counts(entities) == 1) & ~has_fragment)
+
+    def segment(self, at: int) -> SegmentReader:
+        return SegmentReader(self.segments, self.layout.segments[at][1])
+
     def member_numbers(self, entity: int) -> list[int]:
         start = self.member_ends[entity - 1] if entity else 0
         numbers: list[int] = self.members[start : self.member_ends[entity]].tolist()
         return numbers
 
     def records(self, numbers: Iterable[int]) -> dict[int, Record]:
-        wanted: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for number in numbers:
-            at = bisect_right(self.firsts, number) - 1
-            wanted[at][(number - self.firsts[at]) // GROUP_ROWS].append(number)
+        wanted: dict[int, list[int]] = defaultdict(list)
+        for number in sorted(set(numbers)):
+            wanted[bisect_right(self.firsts, number) - 1].append(number)
         found = {}
-        for at, groups in wanted.items():
-            priority, segment = self.layout.segments[at]
-            source, path = self.layout.sources[priority], self.segments / segment.name
-            with noticing_damage(path), open_records(self.segments, segment, self._footer(at)) as file:
-                for group, members in groups.items():
-                    rows = file.reader.read_row_group(group, use_threads=False).column(0)
-                    for number in members:
-                        row = rows[(number - self.firsts[at]) % GROUP_ROWS].as_py()
-                        found[number] = record_from(row, segment, source, priority)
+        for at, own in wanted.items():
+            priority, rows = self.layout.segments[at][0], [number - self.firsts[at] for number in own]
+            for number, record in zip(own, self.segment(at).records(rows, self._footer(at)), strict=True):
+                record.source, record.priority = self.layout.sources[priority], priority
+                found[number] = record
         return found
 
     def clusters(self, entities: Sequence[int]) -> list[Cluster]:
@@ -142,5 +170,4 @@ class Graph(Names):
 
 
 def _footer(segments: Path, layout: Layout, at: int) -> pq.FileMetaData:
-    with open_records(segments, layout.segments[at][1]) as file:
-        return file.metadata
+    return SegmentReader(segments, layout.segments[at][1]).footer()

@@ -2,12 +2,13 @@
 
 import mmap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harvester._store.segments import hashes
+from harvester._model.references import REFERENCE_FIELDS
+from harvester._store.columns import hashes
 
 _NAME_COLUMNS = {"high": "<u8", "low": "<u8", "entity": "<u4"}
 
@@ -22,18 +23,32 @@ COLUMNS = {
     # Sorted hashes of names, each with an entity that has it. PIDs lie apart, as an export seldom needs them.
     **{f"{table}.{column}": kind for table in ("urls", "pids") for column, kind in _NAME_COLUMNS.items()},
 }
+#: The files that are made last, by following the references. A graph of store format 1 has none of them.
+REFERENCE_COLUMNS = {
+    "signatures": "<u8",  # for each entity, a hash of all that it is fused from
+    **{f"referrers.{name}": "<u8" for name in REFERENCE_FIELDS},  # a target's number, then its referrer's
+}
+_TYPES = COLUMNS | REFERENCE_COLUMNS
 
 
 def append(folder: Path, name: str, values: NDArray[Any]) -> None:
     with (folder / name).open("ab") as file:
-        file.write(np.ascontiguousarray(values, COLUMNS[name]).data)
+        file.write(np.ascontiguousarray(values, _TYPES[name]).data)
 
 
 def mapped(folder: Path, name: str) -> NDArray[Any]:
     with (folder / name).open("rb") as file:
         if not file.seek(0, 2):
-            return np.empty(0, COLUMNS[name])
-        return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), COLUMNS[name])
+            return np.empty(0, _TYPES[name])
+        return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), _TYPES[name])
+
+
+class Found(NamedTuple):
+    """One item for each name that was looked up."""
+
+    entities: NDArray[np.int64]  # one that has it, if it is known
+    is_known: NDArray[np.bool_]
+    is_sole: NDArray[np.bool_]  # no other entity has it
 
 
 class NameTable:
@@ -47,14 +62,20 @@ class NameTable:
         found: list[int] = self._entity[span][(self._high[span] == high[0]) & (self._low[span] == low[0])].tolist()
         return found
 
-    def sole_entities(self, names: list[str]) -> tuple[NDArray[np.uint32], NDArray[np.bool_], NDArray[np.bool_]]:
-        """For each name: an entity, whether the name is known, and whether that entity is its only one."""
-        high, low = hashes(names)
+    def look_up(self, high: NDArray[np.uint64], low: NDArray[np.uint64]) -> Found:
+        """Of many names, by their hashes."""
+        if not len(self._high):
+            return Found(np.zeros(len(high), np.int64), *np.zeros((2, len(high)), np.bool_))
         order = np.argsort(high)  # searching in order keeps to the processor's cache
-        at = np.empty(len(names), np.intp)
+        at = np.empty(len(high), np.intp)
         at[order] = np.searchsorted(self._high, high[order])
         last = len(self._high) - 1
         at = np.minimum(at, last)
         known = self._high[at] == high
         alone = (at == last) | (self._high[np.minimum(at + 1, last)] != high)
-        return self._entity[at], known, known & alone & (self._low[at] == low)
+        return Found(self._entity[at].astype(np.int64), known, known & alone & (self._low[at] == low))
+
+    def sharing_a_name(self) -> NDArray[np.uint32]:
+        """The entities that have a name which another has too."""
+        twins = np.flatnonzero(self._high[1:] == self._high[:-1])
+        return np.asarray(self._entity[np.concatenate([twins, twins + 1])])

@@ -11,12 +11,11 @@ from typing import IO, NamedTuple
 import pyarrow as pa
 
 from harvester._graph.graph import Graph
-from harvester._graph.scan import Partition, Selection, is_small, partitions
-from harvester._model.records import Json
+from harvester._graph.scan import Chunk, Partition, Selection, is_small, partitions
 from harvester._runtime.workers import Workers
 
 #: Turns some entities of one kind into bytes for each table, and counts what it cannot hold.
-Encode = Callable[[list[Json], Graph, Counter[str]], dict[str, bytes]]
+Encode = Callable[[Chunk, Graph, Counter[str]], dict[str, bytes]]
 
 
 class Piece(NamedTuple):
@@ -57,7 +56,7 @@ def encoded(
     graph: Graph, selection: Selection, encode: Encode, workers: Workers, scratch: Path
 ) -> Iterator[tuple[Encoded, int]]:
     """Each partition's result, in order, with the number of partitions. Its files last until the next is taken."""
-    small = is_small(graph)
+    small = is_small(graph, selection)
     jobs = [_Job(each, encode, scratch) for each in partitions(graph, selection, workers, scratch, small)]
     for result in workers.map(_encode, jobs, small):
         yield result, len(jobs)
@@ -70,9 +69,9 @@ def _encode(job: _Job) -> Encoded:
     graph = Graph(job.partition.graph)
     count, notes, files = 0, Counter[str](), dict[str, IO[bytes]]()
     with ExitStack() as stack:
-        for entities in job.partition.chunks(graph):
-            count += len(entities)
-            for table, content in job.encode(entities, graph, notes).items():
+        for chunk in job.partition.chunks(graph):
+            count += len(chunk.items)
+            for table, content in job.encode(chunk, graph, notes).items():
                 if table not in files:
                     files[table] = stack.enter_context((job.scratch / secrets.token_hex(8)).open("wb"))
                 files[table].write(content)

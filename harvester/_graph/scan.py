@@ -9,24 +9,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import orjson
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from harvester._fuse.entities import fuse
+from harvester._fuse.entities import fuse_rewritten
+from harvester._graph.dealing import DealingJob, deal
 from harvester._graph.graph import Graph
 from harvester._model.kinds import KINDS, Kind
-from harvester._model.records import Cluster, Json
-from harvester._runtime.files import staged
+from harvester._model.records import Cluster, Json, Record
 from harvester._runtime.workers import SMALL, Workers
-from harvester._store.segments import noticing_damage, open_records, record_from
+from harvester._store.segments import read_origin
 
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 32 << 20
 #: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.
 _MOST_TASKS = 1024
 #: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
-_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,20 @@ class Selection:
 
     kinds: tuple[Kind, ...] = ()
     sources: tuple[str, ...] = ()
+    only: NDArray[np.int64] | None = None  # these entities, in order
+
+
+class Chunk(NamedTuple):
+    """Some entities of one kind, in order. One that needed no fusing is still its JSON."""
+
+    kind: Kind
+    items: list[Json | bytes]
+
+    def entities(self) -> list[Json]:
+        return [orjson.loads(each) if isinstance(each, bytes) else each for each in self.items]
+
+    def texts(self) -> list[bytes]:
+        return [each if isinstance(each, bytes) else orjson.dumps(each) for each in self.items]
 
 
 @dataclass(frozen=True)
@@ -45,28 +61,44 @@ class Partition:
     pieces: list[tuple[Path, int]]  # a file of dealt records, and a batch in it
     sources: tuple[str, ...]
 
-    def chunks(self, graph: Graph) -> Iterator[list[Json]]:
-        """The partition's entities, in order."""
-        dealt = pa.Table.from_batches([_batch(path, number) for path, number in self.pieces])
-        entities, segments = (dealt[name].to_numpy() for name in ("entity", "segment"))
+    def chunks(self, graph: Graph) -> Iterator[Chunk]:
+        dealt = pa.concat_batches([_batch(path, number) for path, number in self.pieces])
+        entities = dealt["entity"].to_numpy()
         order = np.argsort(entities, kind="stable")
-        rows = dealt["record"].combine_chunks()
-        del dealt
-        places = [(segment, graph.layout.sources[source], source) for source, segment in graph.layout.segments]
+        if self.sources:
+            named = [n for n, name in enumerate(graph.layout.sources) if name in self.sources]
+            order = order[np.isin(entities[order], entities[np.isin(dealt["source"].to_numpy(), named)])]
         steps = np.flatnonzero(np.diff(graph.weights[entities[order]] // _CHUNK_BYTES)) + 1
-        for chunk in np.split(order, steps):
-            numbers, starts = np.unique(entities[chunk], return_index=True)
-            records = [
-                record_from(row, *places[at])
-                for row, at in zip(rows.take(chunk).to_pylist(), segments[chunk].tolist(), strict=True)
-            ]
-            spans = pairwise([*starts.tolist(), len(records)])
-            urls = graph.entity_urls.take(numbers).to_pylist()
-            clusters = [Cluster(url, self.kind, records[a:b]) for url, (a, b) in zip(urls, spans, strict=True)]
-            if self.sources:
-                clusters = [each for each in clusters if any(r.source in self.sources for r in each.records)]
-            if clusters:
-                yield fuse(clusters, graph)
+        for rows in np.split(order, steps) if len(order) else ():
+            yield self._chunk(dealt.take(rows), graph)
+
+    def _chunk(self, rows: pa.RecordBatch, graph: Graph) -> Chunk:
+        numbers, starts = np.unique(rows["entity"].to_numpy(), return_index=True)
+        texts, finished = rows["text"].to_pylist(), rows["finished"].to_numpy(zero_copy_only=False)
+        items: list[Json | bytes] = [texts[start] for start in starts.tolist()]
+        if not len(open_items := np.flatnonzero(~finished[starts])):
+            return Chunk(self.kind, items)
+        records = _records(rows.filter(~finished), graph)
+        ends = np.cumsum(np.diff(starts, append=len(texts))[open_items]).tolist()
+        urls = graph.entity_urls.take(numbers[open_items]).to_pylist()
+        clusters = [
+            Cluster(url, self.kind, records[a:b]) for url, (a, b) in zip(urls, pairwise([0, *ends]), strict=True)
+        ]
+        for at, entity in zip(open_items.tolist(), fuse_rewritten(clusters, graph), strict=True):
+            items[at] = entity
+        return Chunk(self.kind, items)
+
+
+def _records(rows: pa.RecordBatch, graph: Graph) -> list[Record]:
+    """With as much of where they came from as fusing needs."""
+    names, records = graph.layout.sources, []
+    sources, forms = (rows[name].to_numpy().tolist() for name in ("source", "form"))
+    parsed = map(orjson.loads, rows["text"].to_pylist())
+    for data, source, form, origin in zip(parsed, sources, forms, rows["origin"].to_pylist(), strict=True):
+        hints = read_origin(origin).hints if origin else []
+        url, kind = data["local_identifier"], data["entity_type"]
+        records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source))
+    return records
 
 
 def _batch(path: Path, number: int) -> pa.RecordBatch:
@@ -74,17 +106,11 @@ def _batch(path: Path, number: int) -> pa.RecordBatch:
         return pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(number)
 
 
-@dataclass(frozen=True)
-class _DealingJob:
-    graph: Path
-    segments: range
-    starts: NDArray[np.int64]  # each partition's first entity
-    wanted: NDArray[np.bool_]
-    out: Path
-
-
-def is_small(graph: Graph) -> bool:
-    return graph.layout.size < SMALL
+def is_small(graph: Graph, selection: Selection) -> bool:
+    if selection.only is None:
+        return graph.layout.size < SMALL
+    before = np.where(selection.only > 0, graph.weights[selection.only - 1], 0)
+    return bool((graph.weights[selection.only] - before).sum() < SMALL)
 
 
 def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Path, small: bool) -> list[Partition]:
@@ -93,11 +119,11 @@ def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Pa
     kinds = [graph.kind(start) for start in starts.tolist()]
     wanted = np.array([kind in (selection.kinds or KINDS) for kind in kinds], np.bool_)
     groups = _segment_groups(graph) if wanted.any() else []
-    deals = [_DealingJob(graph.folder, group, starts, wanted, scratch / f"dealt-{group.start}") for group in groups]
+    jobs = [DealingJob(graph.folder, g, starts, wanted, selection.only, scratch / f"dealt-{g.start}") for g in groups]
     pieces = defaultdict(list)
-    for deal, numbers in zip(deals, workers.map(_deal, deals, small, ahead=8), strict=True):
+    for job, numbers in zip(jobs, workers.map(deal, jobs, small, ahead=8), strict=True):
         for batch, number in enumerate(numbers):
-            pieces[number].append((deal.out, batch))
+            pieces[number].append((job.out, batch))
     return [Partition(graph.folder, n, kinds[n], pieces[n], selection.sources) for n in sorted(pieces)]
 
 
@@ -117,29 +143,3 @@ def _segment_groups(graph: Graph) -> list[range]:
             size = 0
         size += segment.size
     return [range(*ends) for ends in pairwise([*starts, len(graph.layout.segments)])]
-
-
-def _deal(job: _DealingJob) -> list[int]:
-    """Writes one batch for each partition that these segments have records for, and gives their numbers."""
-    graph = Graph(job.graph)
-    entities = graph.placement[graph.firsts[job.segments.start] : graph.firsts[job.segments.stop]]
-    numbers = np.searchsorted(job.starts, entities, side="right") - 1
-    order = np.argsort(numbers, kind="stable")
-    order = order[job.wanted[numbers[order]]]
-    if not len(order):
-        return []
-    chunks = []
-    for at in job.segments:
-        segment = graph.layout.segments[at][1]
-        with noticing_damage(graph.segments / segment.name), open_records(graph.segments, segment) as file:
-            chunks += file.read(use_threads=False).column(0).chunks
-    rows = pa.concat_arrays(chunks)
-    del chunks
-    sizes = np.diff(graph.firsts[job.segments.start : job.segments.stop + 1])
-    segments = np.repeat(np.array(job.segments, np.uint32), sizes)
-    present, starts = np.unique(numbers[order], return_index=True)
-    schema = pa.schema({"entity": pa.uint32(), "segment": pa.uint32(), "record": pa.binary()})
-    with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), schema) as out:
-        for share in np.split(order, starts[1:]):
-            out.write_batch(pa.record_batch([entities[share], segments[share], rows.take(share)], schema=schema))
-    return list(present.tolist())

@@ -49,10 +49,11 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
 
 def read_job(job: ReadJob) -> ReadResult:
     # Arrow is imported here, so that the coordinator need not.
+    from harvester._fuse.entities import final_form
     from harvester._read.repeats import RepeatAwareReader
-    from harvester._store.segments import SegmentWriter
+    from harvester._store.writer import SegmentWriter
 
-    result, writer, reasons = ReadResult(), SegmentWriter(job.reject_room), dict[str, str]()
+    result, writer, reasons = ReadResult(), SegmentWriter(final_form, job.reject_room), dict[str, str]()
 
     def write() -> None:
         # Another harvest may read more of the same input, and a name must always mean the same records.
@@ -64,7 +65,7 @@ def read_job(job: ReadJob) -> ReadResult:
             continue
         if writer.is_full:
             write()
-            writer = SegmentWriter(writer.reject_room)
+            writer = SegmentWriter(final_form, writer.reject_room)
         reader = RepeatAwareReader(job.settings, batch.kind)
         writer.add_file(batch.file, reader.entries(batch.entries))
         if reader.needed:

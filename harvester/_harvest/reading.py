@@ -17,7 +17,7 @@ from harvester._read.settings import READER_VERSION
 from harvester._runtime.files import digest_of
 from harvester._runtime.workers import SMALL, Workers, check_cancelled
 from harvester._sources.contexts import add_context
-from harvester._store.manifest import Segment, Snapshot
+from harvester._store.manifest import SEGMENT_VERSION, Segment, Snapshot
 from harvester._store.rejects import STORED_PER_SOURCE
 from harvester._store.upkeep import is_intact
 from harvester._unpack.dump import Batch, Part, refuse_bombs
@@ -37,7 +37,7 @@ class SegmentMaker:
         self._contexts: dict[str, Any] = {}
         limits = client.registry.limits
         self.bounds = Bounds(limits.decompressed, limits.expansion)
-        self.signature = digest_of(READER_VERSION, client.name, self._settings)
+        self.signature = digest_of(READER_VERSION, SEGMENT_VERSION, client.name, self._settings)
         self.segments: dict[str, Segment] = {}
         self.problems: list[str] = []
         self.parts_read = 0

@@ -8,8 +8,9 @@ from pathlib import Path
 import anyio
 from anyio.to_thread import run_sync
 
-from harvester._errors import StoreError, UsageError
+from harvester._errors import HarvesterError
 from harvester._graph.published import GraphStore
+from harvester._harvest.migration import migrated
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._harvest.source import SourceHarvest
 from harvester._harvest.tasks import GraphJob, link_job
@@ -26,12 +27,12 @@ from harvester._store.manifest import Layout, Manifest, Run, SourceState
 from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
-LINKER_VERSION = 1
+LINKER_VERSION = 2
 #: A source is due a little early, so that cron's jitter does not skip a night.
 _DUE_EARLY, _MOST_EARLY = 0.02, 600
 _RETRY_FAILED_AFTER = 3600
 #: Failures of the store, the machine or the request, which end the whole harvest.
-_NOT_THE_SOURCES = (StoreError, UsageError, OSError)
+_NOT_THE_SOURCES = (HarvesterError, OSError)
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ class _Harvest:
         await map_concurrently(lambda name: self._take(name, self._request.mode), chosen)
         mended = [name for name in self._states if self._is_damaged(name)]
         await map_concurrently(self._mend, mended)
+        with timed("migrating"):
+            await run_sync(self._migrate)
         layout = self._layout()
         graph = self._graph_name(layout)
         with timed("linking"):
@@ -164,6 +167,12 @@ class _Harvest:
             self._states[name] = replace(state, report=tried.report)
         else:
             self._states[name] = replace(state, attempted=tried.attempted)
+
+    def _migrate(self) -> None:
+        for name, state in self._states.items():
+            if state.snapshot:
+                snapshot = migrated(state.snapshot, self._store.segments, self._shared.workers)
+                self._states[name] = replace(state, snapshot=snapshot)
 
     def _layout(self) -> Layout:
         snapshots = {name: state.snapshot for name, state in self._states.items() if state.snapshot}

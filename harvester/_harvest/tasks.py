@@ -21,5 +21,4 @@ def link_job(job: GraphJob) -> dict[str, int]:
     from harvester._graph.building import build_graph
     from harvester._graph.database import database
 
-    with database(job.scratch, job.memory, job.threads) as db:
-        return build_graph(job.folder, job.layout, job.curation, db)
+    return build_graph(job.folder, job.layout, job.curation, database(job.scratch, job.memory, job.threads))

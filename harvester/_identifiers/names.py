@@ -11,6 +11,7 @@ from harvester._model.kinds import FAMILY, Kind
 class Hit(NamedTuple):
     url: str
     kind: Kind
+    number: int  # in the graph that has it
 
 
 class Names(ABC):
@@ -18,8 +19,8 @@ class Names(ABC):
     def hits(self, name: str) -> list[Hit]:
         """The first few entities with this name: by the role it has for them, then by kind and URL."""
 
-    def target(self, reference: str, wanted: Kind | None) -> str:
-        """The URL of the entity that a reference means. One to an unknown entity stays as it is."""
+    def hit(self, reference: str, wanted: Kind | None) -> Hit | None:
+        """The entity that a reference means."""
         hits = self.hits(reference)
         if not hits:
             bare, kind = split_kind(reference)
@@ -27,11 +28,15 @@ class Names(ABC):
                 wanted = kind
         if not hits and wanted and (named := pid_in_url(reference)):
             hits = [hit for hit in self.hits(named.name) if FAMILY[hit.kind] == FAMILY[wanted]]
-            return hits[0].url if len(hits) == 1 else reference
+            return hits[0] if len(hits) == 1 else None
         if wanted:
             family = [hit for hit in hits if FAMILY[hit.kind] == FAMILY[wanted]]
             hits = [hit for hit in family if hit.kind == wanted] or family or hits
-        return hits[0].url if hits else reference
+        return hits[0] if hits else None
+
+    def target(self, reference: str, wanted: Kind | None) -> str:
+        """The URL of that entity. A reference to an unknown one stays as it is."""
+        return hit.url if (hit := self.hit(reference, wanted)) else reference
 
     def targets(self, references: list[str], wanted: Kind | None) -> list[str]:
         return [self.target(reference, wanted) for reference in references]

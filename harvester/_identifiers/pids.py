@@ -49,7 +49,9 @@ def _name(scheme: str, value: str) -> str:
     return f"{scheme}:{value}"
 
 
-_PID_URL = re.compile(r"https?://(?:www\.|dx\.)?(doi|orcid|ror)\.org/", re.IGNORECASE | re.ASCII)
+#: How a URL starts that may stand for a PID, in any case.
+PID_URL = r"https?://(?:www\.|dx\.)?(doi|orcid|ror)\.org/"
+_PID_URL = re.compile(PID_URL, re.IGNORECASE | re.ASCII)
 _KIND_SUFFIXES = tuple(f"#{kind}" for kind in KINDS)
 
 

@@ -32,8 +32,9 @@ def changes_since(store: GraphStore, since: int | None, resources: Resources) ->
         return
     with store.scratch() as scratch:
         with Workers(resources) as workers:
-            graphs = {"old": store.open_graph(name) if name else None, "new": new}
-            files = {side: literal(digests_of(graph, workers, scratch / side)) for side, graph in graphs.items()}
+            old = store.open_graph(name) if name else None
+            sides = {"old": (old, new), "new": (new, old)}
+            files = {side: literal(digests_of(*graphs, workers, scratch / side)) for side, graphs in sides.items()}
         with database(scratch, resources.memory, resources.processes) as db:
             for kind, before, others, now in rows(db, _DIFFERENCES, **files):
                 check_cancelled()

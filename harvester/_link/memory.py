@@ -32,11 +32,13 @@ class MemoryGraph(Names):
                 self._entries[name].append((role, number))
 
     def find(self, name: str) -> list[Cluster]:
-        numbers = dict.fromkeys(number for _, number in sorted(self._entries.get(name, ())))
-        return [self.clusters[number] for number in numbers]
+        return [self.clusters[number] for number in self._numbers(name)]
+
+    def _numbers(self, name: str) -> list[int]:
+        return list(dict.fromkeys(number for _, number in sorted(self._entries.get(name, ()))))
 
     def hits(self, name: str) -> list[Hit]:
-        hits = [Hit(cluster.url, cluster.kind) for cluster in self.find(name)]
+        hits = [Hit(self.clusters[number].url, self.clusters[number].kind, number) for number in self._numbers(name)]
         if self._fallback:
             hits += [hit for hit in self._fallback.hits(name) if hit.kind not in {own.kind for own in hits}]
         return hits

@@ -31,3 +31,19 @@ def references_in(data: Json) -> Iterator[tuple[Field, str]]:
         for holder in holders:
             for url in holder[field.name] if field.many else [holder[field.name]]:
                 yield field, url
+
+
+def _reference_fields() -> dict[str, Field]:
+    fields = {field.name: field for struct in ENTITIES.values() for field in all_fields(struct) if field.target}
+    return {name: fields[name] for name in _NUMBERED}
+
+
+# Segments store a field's place in this list, so a new one goes last.
+_NUMBERED = (
+    *("by", "declared_affiliations", "in", "hosting_data_source", "term", "associated_with"),
+    *("relevant_organisations", "funding", "affiliation", "funding_agency", "beneficiaries"),
+    *("cites", "is_supplemented_by", "is_documented_by", "is_new_version_of", "is_part_of"),
+)
+#: Every field that holds references, by name and in the order of their numbers.
+REFERENCE_FIELDS = _reference_fields()
+FIELD_NUMBERS = {name: number for number, name in enumerate(REFERENCE_FIELDS)}

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from harvester._model.results import HarvestReport, SourceReport
 
 #: Raise it, with a migration, when an older release could misread what this one writes.
-FORMAT = 1
+FORMAT = 2
+#: Raise it when the same records would give other keys, references or final forms. Segments are then migrated.
+SEGMENT_VERSION = 2
 _MOST_KIND_NAMES, _OTHER_KINDS = 20, "other"
 
 
@@ -28,6 +30,12 @@ class Segment:
     checksums: dict[str, str]  # by file suffix
     files: list[str] = field(default_factory=list)  # the parts that share it, if there are several
     other_kinds: dict[str, int] = field(default_factory=dict)  # records that are counted, and not in the graph
+    version: int = 1
+
+    @property
+    def has_references(self) -> bool:
+        """As columns. In store format 1 they are only in its records' JSON."""
+        return self.version > 1
 
     @property
     def key(self) -> str:

@@ -1,175 +1,98 @@
-"""A segment's files: its records and their keys as Parquet, and its rejects as JSON Lines."""
+"""Reading a segment, of this store format or an older one."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from operator import itemgetter
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+import msgspec
 import numpy as np
 import orjson
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
-from xxhash import xxh3_128_digest, xxh3_128_hexdigest
 
 from harvester._errors import StoreError
-from harvester._identifiers.keys import keys_of, label_of
-from harvester._model.kinds import RANK
-from harvester._model.records import FULL, Record, Rejected
-from harvester._runtime.files import write_file
-from harvester._store.manifest import Segment, commonest_kinds
-from harvester._store.rejects import STORED_PER_SEGMENT
+from harvester._model.records import Json, Record, Role
+from harvester._store.columns import Origin, TableBuilder, Tables
+from harvester._store.holes import filled
+from harvester._store.manifest import SEGMENT_VERSION, Segment
 
 #: Rows in a group of the records file: few enough that fetching one record is quick.
 GROUP_ROWS = 128
-#: A segment with this much takes no further batch.
-_FULL_ROWS, _FULL_BYTES = 10_000, 8 << 20
 
-_Numbers = NDArray[np.uint32]
+read_origin = msgspec.json.Decoder(Origin).decode
 
 
-def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
-    halves = np.frombuffer(b"".join(map(xxh3_128_digest, map(str.encode, names))), "<u8")
-    return halves[0::2].copy(), halves[1::2].copy()
+class RowFacts(NamedTuple):
+    """One item for each record."""
+
+    kinds: NDArray[np.uint8]
+    forms: NDArray[np.uint8]
+    final: NDArray[np.bool_]  # fusing it alone changes nothing
+    digests: NDArray[np.uint64]  # of its text without its references
 
 
-class SegmentWriter:
-    def __init__(self, reject_room: int) -> None:
-        self.reject_room = reject_room  # how many more rejects may be stored
-        self.files: list[str] = []
-        self._stored_rejects: list[bytes] = []
-        self._rejected = 0
-        self._other_kinds: Counter[str] = Counter()
-        self._text = bytearray()  # one buffer, as each of orjson's results holds kilobytes to spare
-        self._facts: list[int] = []  # kind, form, number of keys and size, for each row
-        self._labels: list[str] = []
-        self._keys: list[tuple[int, str]] = []
-        self._embedded: set[bytes] = set()
-        self._scopes: set[str] = set()
-        self._by_kind: Counter[str] = Counter()
+class SegmentReader:
+    def __init__(self, folder: Path, segment: Segment) -> None:
+        self._segment, self._stem = segment, folder / segment.name
 
-    @property
-    def rows(self) -> int:
-        return len(self._labels)
+    def table(self, name: str, columns: list[str]) -> pa.Table:
+        """Of `records`, `keys` or `references`, in one chunk."""
+        if not self._segment.has_references:
+            return getattr(self._converted, name).select(columns)
+        with noticing_damage(self._stem), self._open(name) as file:
+            return file.read(columns, use_threads=False).combine_chunks()
 
-    @property
-    def is_full(self) -> bool:
-        return self.rows >= _FULL_ROWS or len(self._text) >= _FULL_BYTES
+    def facts(self) -> RowFacts:
+        keys = self.table("keys", ["role", "kind", "form", "final", "digest"])
+        own = keys.filter(keys["role"].to_numpy() == Role.URL)
+        kinds, forms, final, digests = (column.to_numpy() for column in own.columns[1:])
+        return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), digests)
 
-    def add_file(self, file: str, records: Iterable[Record]) -> None:
-        if self.files[-1:] != [file]:
-            self.files.append(file)
-        for record in records:
-            self._add(record)
+    def footer(self) -> pq.FileMetaData:
+        with noticing_damage(self._stem), self._open("records") as file:
+            return file.metadata
 
-    def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str]) -> None:
-        """What gave no record in the file that was added last."""
-        stored = rejected[: max(self.reject_room, STORED_PER_SEGMENT - len(self._stored_rejects), 0)]
-        self._stored_rejects += (orjson.dumps({"file": self.files[-1], **each._asdict()}) + b"\n" for each in stored)
-        self.reject_room -= len(stored)
-        self._rejected += len(rejected)
-        self._other_kinds.update(other_kinds)
+    def records(self, rows: Sequence[int], footer: pq.FileMetaData | None = None) -> Iterator[Record]:
+        """`rows` in rising order. The records have no source yet."""
+        record_in = self._record if self._segment.has_references else self._record_of_format_1
+        with noticing_damage(self._stem), self._open("records", footer) as file:
+            loaded, columns = -1, []
+            for group, at in (divmod(row, GROUP_ROWS) for row in rows):
+                if group != loaded:
+                    loaded, columns = group, file.reader.read_row_group(group, use_threads=False).columns
+                yield record_in(*(column[at].as_py() for column in columns))
 
-    def _add(self, record: Record) -> None:
-        if record.form == FULL:
-            self._by_kind[record.kind] += 1
-            self._scopes.add(record.scope)
-        else:  # a journal is embedded in each of its articles
-            content = xxh3_128_digest(orjson.dumps(record.data))
-            if content in self._embedded:
-                return
-            self._embedded.add(content)
-        keys = keys_of(record)
-        self._keys += keys
-        self._labels.append(label_of(record.data))
-        fields = record.form, record.line, record.sent, record.scope, record.hints, record.data
-        row = orjson.dumps((*fields, len(self.files) - 1) if len(self.files) > 1 else fields)
-        self._text += row
-        self._facts += RANK[record.kind], record.form, len(keys), len(row)
+    def _open(self, name: str, footer: pq.FileMetaData | None = None) -> pq.ParquetFile:
+        path = f"{self._stem}.{name}.parquet"
+        return pq.ParquetFile(path, metadata=footer, page_checksum_verification=True, pre_buffer=False)
 
-    def write(self, folder: Path, name: str) -> Segment:
-        kinds, forms, counts, sizes = np.array(self._facts, np.uint32).reshape(-1, 4).T
-        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-        rows = pa.Array.from_buffers(pa.large_binary(), len(sizes), [None, *map(pa.py_buffer, (offsets, self._text))])
-        contents: dict[str, bytes | memoryview] = {
-            "records.parquet": _parquet(pa.table({"record": rows}), GROUP_ROWS),
-            "keys.parquet": _parquet(self._key_table(kinds, forms, counts, sizes), 1 << 20),
-        }
-        if self._stored_rejects:
-            contents["rejects.jsonl"] = b"".join(self._stored_rejects)
-        for suffix, content in contents.items():
-            write_file(folder / f"{name}.{suffix}", content)
-        checksums = {suffix: xxh3_128_hexdigest(content) for suffix, content in contents.items()}
-        return Segment(
-            name=name,
-            file=self.files[0],
-            rows=len(rows),
-            size=len(self._text),
-            by_kind=dict(self._by_kind),
-            rejected=self._rejected,
-            scopes=sorted(self._scopes)[:8],
-            checksums=checksums,
-            files=self.files if len(self.files) > 1 else [],
-            other_kinds=commonest_kinds(self._other_kinds),
-        )
+    def _record(self, text: bytes, references: list[str], origin: bytes) -> Record:
+        return self._placed(orjson.loads(filled(text, references)), read_origin(origin))
 
-    def _key_table(self, kinds: _Numbers, forms: _Numbers, counts: _Numbers, sizes: _Numbers) -> pa.Table:
-        """One row for each key. The row of a record's URL, its first, also has its label and size."""
-        names = list(map(itemgetter(1), self._keys))
-        high, low = hashes(names)
-        rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
-        roles = np.frombuffer(bytes(map(itemgetter(0), self._keys)), np.uint8)
-        at_url = pa.array(rows, mask=roles != 0)
-        columns = {
-            "row": rows,
-            "kind": kinds.astype(np.uint8)[rows],
-            "form": forms.astype(np.uint8)[rows],
-            "role": roles,
-            "name": pa.array(names, pa.string()),
-            "high": high,
-            "low": low,
-            "label": pa.array(self._labels, pa.string()).take(at_url),
-            "size": pa.array(sizes).take(at_url),
-        }
-        return pa.table(columns)
+    def _record_of_format_1(self, row: bytes) -> Record:
+        form, line, sent, scope, hints, data = orjson.loads(row)
+        return self._placed(data, Origin(form, line, sent, scope, [(role, name) for role, name in hints]))
 
+    def _placed(self, data: Json, origin: Origin) -> Record:
+        url, kind, files = data["local_identifier"], data["entity_type"], self._segment.files
+        file = files[origin.file] if files else self._segment.file
+        return Record(url, kind, data, origin.form, origin.sent, origin.scope, origin.hints, origin.line, file)
 
-def _parquet(
-    table: pa.Table,
-    group_rows: int,
-) -> memoryview:
-    sink = pa.BufferOutputStream()
-    pq.write_table(
-        table,
-        sink,
-        row_group_size=group_rows,
-        compression="lz4",
-        use_dictionary=["kind", "form", "role"],
-        write_statistics=False,
-        store_schema=False,
-        write_page_checksum=True,
-    )
-    return memoryview(sink.getvalue())
-
-
-def open_records(folder: Path, segment: Segment, metadata: pq.FileMetaData | None = None) -> pq.ParquetFile:
-    path = folder / f"{segment.name}.records.parquet"
-    return pq.ParquetFile(path, metadata=metadata, page_checksum_verification=True, pre_buffer=False)
-
-
-def record_from(row: bytes, segment: Segment, source: str, priority: int) -> Record:
-    form, line, sent, scope, hints, data, *file_number = orjson.loads(row)
-    file = segment.files[file_number[0]] if file_number else segment.file
-    keys = [(role, name) for role, name in hints] if hints else hints
-    url, kind = data["local_identifier"], data["entity_type"]
-    return Record(url, kind, data, form, sent, scope, keys, line, file, source, priority)
+    @cached_property
+    def _converted(self) -> Tables:
+        """Format 1 has each record as one JSON text, so its tables are made as they are needed."""
+        builder = TableBuilder()
+        for record in self.records(range(self._segment.rows)):
+            builder.add(record, 0, None)
+        return builder.tables()
 
 
 @contextmanager
 def noticing_damage(path: Path) -> Iterator[None]:
     try:
         yield
-    except (OSError, ValueError, KeyError, TypeError, IndexError, pa.ArrowException) as error:
+    except (OSError, ValueError, KeyError, TypeError, IndexError, pa.ArrowException, msgspec.DecodeError) as error:
         raise StoreError(f"{path} is damaged or missing ({error}); `harvester harvest` rebuilds it") from error

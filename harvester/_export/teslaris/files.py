@@ -12,6 +12,7 @@ from harvester._export.teslaris import crosswalk
 from harvester._export.teslaris.conversion import Converter
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece
+from harvester._graph.scan import Chunk
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
 
@@ -37,9 +38,9 @@ def _finders(graph: Graph) -> tuple[Callable[[str], Json | None], Callable[[str]
     return look_up, kind_of
 
 
-def _encode(entities: list[Json], graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+def _encode(chunk: Chunk, graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
     converter, by_class = Converter(*_finders(graph), notes), defaultdict(list)
-    for converted in (*filter(None, map(converter.entity, entities)), *converter.proceedings.values()):
+    for converted in (*filter(None, map(converter.entity, chunk.entities())), *converter.proceedings.values()):
         by_class[converted["class"]].append(converted)
     return {name: json_lines(objects) for name, objects in by_class.items()}
 

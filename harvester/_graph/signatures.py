@@ -1,0 +1,70 @@
+"""A number for each entity that sums up all that it is fused from. While it holds, the entity has not changed."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from harvester._graph import index
+from harvester._graph.targets import UNKNOWN
+from harvester._model.records import NAMED
+from harvester._store.columns import hashes
+from harvester._store.segments import RowFacts
+
+if TYPE_CHECKING:
+    from harvester._graph.graph import Graph
+
+#: For an entity that also depends on which others there are: it shares a URL, or has a name that may be one.
+NO_SIGNATURE = 0
+_STEP = 1 << 16
+
+
+class SignatureWriter:
+    """It covers the entity's URL, and each record's text, form, source and targets."""
+
+    def __init__(self, folder: Path, graph: "Graph") -> None:
+        self._graph, self._scratch = graph, folder / "url_hashes"
+        with self._scratch.open("wb") as file:
+            for start in range(0, len(graph), _STEP):
+                file.write(hashes(graph.entity_urls.slice(start, _STEP).to_pylist())[0].data)
+        self._urls = np.memmap(self._scratch, "<u8", "r")
+        index.append(folder, "signatures", self._urls)
+        self._sums = np.memmap(folder / "signatures", "<u8", "r+")
+        self._unsigned = [graph.urls.sharing_a_name()]
+
+    def add(self, at: int, facts: RowFacts, references: pa.Table, targets: NDArray[np.int64]) -> None:
+        """For the segment at this place in the layout."""
+        graph, rows = self._graph, references["row"].to_numpy()
+        urls = np.where(targets == UNKNOWN, references["high"].to_numpy(), self._urls[targets])
+        firsts = np.cumsum(counts := np.bincount(rows, minlength=len(facts.forms))) - counts
+        places = (np.arange(len(rows)) - firsts[rows]).astype(np.uint64)
+        records = facts.digests + facts.forms
+        np.add.at(records, rows, _mixed(urls + places))
+        priority = graph.layout.segments[at][0]
+        source = hashes([f"{priority} {graph.layout.sources[priority]}"])[0]
+        entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]]
+        np.add.at(np.asarray(self._sums), entities, _mixed(records + source))
+        named = entities[facts.forms == NAMED]
+        self._unsigned.append(named[graph.member_counts(named) > 1])
+
+    def finish(self) -> None:
+        self._sums[np.concatenate(self._unsigned)] = NO_SIGNATURE
+        self._sums.flush()
+        del self._sums, self._urls
+        self._scratch.unlink()
+
+
+def _mixed(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """SplitMix64's scrambling, so that a sum of them depends on which went with which."""
+    numbers = (numbers ^ numbers >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    numbers = (numbers ^ numbers >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return numbers ^ numbers >> np.uint64(31)
+
+
+def perhaps_changed(graph: "Graph", other: "Graph | None") -> NDArray[np.int64]:
+    """The entities of `graph` that `other` is not known to have just as they are."""
+    if other is None or graph.signatures is None or other.signatures is None:  # store format 1 has none
+        return np.arange(len(graph))
+    return np.flatnonzero((graph.signatures == NO_SIGNATURE) | ~np.isin(graph.signatures, other.signatures))

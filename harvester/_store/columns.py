@@ -1,0 +1,162 @@
+"""Records as the three tables of a segment. docs/architecture.md lists their columns."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from operator import itemgetter
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+import orjson
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from xxhash import xxh3_64_intdigest, xxh3_128_digest
+
+from harvester._identifiers.keys import keys_of, label_of
+from harvester._identifiers.pids import PID_URL, pid_in_url
+from harvester._model.kinds import RANK, Kind
+from harvester._model.records import Json, Key, Record, Role
+from harvester._store.holes import Holes, ReferenceCollector, holes_in, texts_from
+
+#: Enough records to share the cost of each step, and few enough to stay in the processor's cache.
+_CHUNK = 64
+
+
+class Origin(msgspec.Struct, array_like=True, gc=False):
+    """Where a record came from."""
+
+    form: int
+    line: int
+    sent: str
+    scope: str
+    hints: list[Key]
+    file: int = 0  # its place in the segment's `files`
+
+
+class Tables(NamedTuple):
+    records: pa.Table
+    keys: pa.Table
+    references: pa.Table
+
+
+def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
+    halves = np.frombuffer(b"".join(map(xxh3_128_digest, map(str.encode, names))), "<u8")
+    return halves[0::2].copy(), halves[1::2].copy()
+
+
+class TableBuilder:
+    """It uses up the records that it is given."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Json] = []
+        self._references = ReferenceCollector()
+        self._text, self._origins = bytearray(), list[bytes]()  # each of orjson's results holds kilobytes to spare
+        self._encode = msgspec.json.Encoder().encode
+        self._facts: list[int] = []  # kind, form, whether it is final, and its number of keys, for each row
+        self._lengths: list[int] = []
+        self._digests: list[int] = []
+        self._labels: list[str] = []
+        self._keys: list[Key] = []
+
+    @property
+    def rows(self) -> int:
+        return len(self._labels)
+
+    @property
+    def size(self) -> int:
+        return len(self._text)
+
+    def add(self, record: Record, file: int, final: Json | None) -> None:
+        """`final` is its data in the order of output, if fusing it alone would change nothing else."""
+        keys = keys_of(record)
+        self._keys += keys
+        self._labels.append(label_of(record.data))
+        self._facts += RANK[record.kind], record.form, final is not None, len(keys)
+        self._origins.append(
+            self._encode(Origin(record.form, record.line, record.sent, record.scope, record.hints, file))
+        )
+        self._waiting.append(final or record.data)
+        if len(self._waiting) == _CHUNK:
+            self._serialise()
+
+    def _serialise(self) -> None:
+        by_kind: dict[Kind, list[Json]] = defaultdict(list)
+        for node in self._waiting:
+            by_kind[node["entity_type"]].append(node)
+        for kind, nodes in by_kind.items():
+            self._references.take_out(nodes, kind)
+        texts = list(map(orjson.dumps, self._waiting))
+        self._text += b"".join(texts)
+        self._lengths += map(len, texts)
+        self._digests += map(xxh3_64_intdigest, texts)
+        self._waiting = []
+
+    def tables(self) -> Tables:
+        self._serialise()
+        kinds, forms, final, key_counts = np.array(self._facts, np.uint32).reshape(-1, 4).T
+        lengths = np.array(self._lengths, np.int64)
+        texts = texts_from(_offsets(lengths), self._text)
+        holes = holes_in(texts)
+        urls, roles = self._references.in_order(holes, kinds.astype(np.uint8))
+        lists = pa.ListArray.from_arrays(_offsets(np.bincount(holes.rows, minlength=self.rows)).astype(np.int32), urls)
+        records = pa.table({"text": texts, "references": lists, "origin": pa.array(self._origins, pa.binary())})
+        of_rows = {
+            "label": pa.array(self._labels, pa.string()),
+            "size": (lengths + np.bincount(holes.rows, pc.binary_length(urls), self.rows)).astype(np.uint32),
+            "final": final.astype(np.bool_),
+            "digest": np.array(self._digests, np.uint64),
+        }
+        return Tables(records, self._key_table(kinds, forms, key_counts, of_rows), _reference_table(holes, urls, roles))
+
+    def _key_table(
+        self,
+        kinds: NDArray[np.uint32],
+        forms: NDArray[np.uint32],
+        counts: NDArray[np.uint32],
+        of_rows: dict[str, object],
+    ) -> pa.Table:
+        """One row for each key. The row of a record's URL, its first, also has the columns `of_rows`."""
+        names = list(map(itemgetter(1), self._keys))
+        high, low = hashes(names)
+        rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
+        roles = np.frombuffer(bytes(map(itemgetter(0), self._keys)), np.uint8)
+        at_url = pa.array(rows, mask=roles != Role.URL)
+        columns = {
+            "row": rows,
+            "kind": kinds.astype(np.uint8)[rows],
+            "form": forms.astype(np.uint8)[rows],
+            "role": roles,
+            "name": pa.array(names, pa.string()),
+            "high": high,
+            "low": low,
+        }
+        return pa.table(columns | {name: pa.array(values).take(at_url) for name, values in of_rows.items()})
+
+
+def _reference_table(holes: Holes, urls: pa.Array, roles: pa.Array) -> pa.Table:
+    """Each distinct URL is hashed once."""
+    encoded = urls.dictionary_encode()
+    distinct, which = encoded.dictionary, encoded.indices.to_numpy()
+    high, low = hashes(distinct.to_pylist())
+    pid_high, pid_low = _pid_hashes(distinct)
+    has_fragment = pc.match_substring(distinct, "#").to_numpy(zero_copy_only=False)
+    of_urls = {"high": high, "low": low, "pid_high": pid_high, "pid_low": pid_low, "has_fragment": has_fragment}
+    own = {"row": holes.rows.astype(np.uint32), "field": holes.fields, "role": roles}
+    return pa.table(own | {name: values[which] for name, values in of_urls.items()})
+
+
+def _pid_hashes(urls: pa.Array) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """Of the PID that each URL stands for; 0 where it stands for none."""
+    high, low = np.zeros((2, len(urls)), np.uint64)
+    likely = np.flatnonzero(pc.match_substring_regex(urls, f"^{PID_URL}", ignore_case=True))
+    named = {
+        at: pid.name for at, url in zip(likely, urls.take(likely).to_pylist(), strict=True) if (pid := pid_in_url(url))
+    }
+    high[list(named)], low[list(named)] = hashes(named.values())
+    return high, low
+
+
+def _offsets(lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(lengths, dtype=np.int64)])

@@ -1,0 +1,110 @@
+"""Writing a segment: its three tables as Parquet, and its rejects as JSON Lines."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import orjson
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from xxhash import xxh3_128_digest, xxh3_128_hexdigest
+
+from harvester._model.records import FULL, Json, Record, Rejected
+from harvester._runtime.files import write_file
+from harvester._store.columns import TableBuilder
+from harvester._store.manifest import SEGMENT_VERSION, Segment, commonest_kinds
+from harvester._store.rejects import STORED_PER_SEGMENT
+from harvester._store.segments import GROUP_ROWS
+
+#: A segment with this much takes no further batch.
+_FULL_ROWS, _FULL_BYTES = 10_000, 8 << 20
+
+
+class SegmentWriter:
+    """`final_form` gives a record's data in the order of output, if fusing it alone would change nothing else."""
+
+    def __init__(self, final_form: Callable[[Record], Json | None], reject_room: int = 0) -> None:
+        self.reject_room = reject_room  # how many more rejects may be stored
+        self.files: list[str] = []
+        self._final_form, self._builder = final_form, TableBuilder()
+        self._stored_rejects: list[bytes] = []
+        self._rejected = 0
+        self._other_kinds: Counter[str] = Counter()
+        self._embedded: set[bytes] = set()
+        self._scopes: set[str] = set()
+        self._by_kind: Counter[str] = Counter()
+
+    @property
+    def rows(self) -> int:
+        return self._builder.rows
+
+    @property
+    def is_full(self) -> bool:
+        return self.rows >= _FULL_ROWS or self._builder.size >= _FULL_BYTES
+
+    def add_file(self, file: str, records: Iterable[Record]) -> None:
+        if self.files[-1:] != [file]:
+            self.files.append(file)
+        number = len(self.files) - 1
+        for record in records:
+            if record.form == FULL:
+                self._by_kind[record.kind] += 1
+                self._scopes.add(record.scope)
+            elif self._is_repeat(record):
+                continue
+            self._builder.add(record, number, self._final_form(record))
+
+    def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str]) -> None:
+        """What gave no record in the file that was added last."""
+        stored = rejected[: max(self.reject_room, STORED_PER_SEGMENT - len(self._stored_rejects), 0)]
+        self._stored_rejects += (orjson.dumps({"file": self.files[-1], **each._asdict()}) + b"\n" for each in stored)
+        self.reject_room -= len(stored)
+        self._rejected += len(rejected)
+        self._other_kinds.update(other_kinds)
+
+    def _is_repeat(self, embedded: Record) -> bool:
+        """A journal is embedded in each of its articles."""
+        content, known = xxh3_128_digest(orjson.dumps(embedded.data)), len(self._embedded)
+        self._embedded.add(content)
+        return len(self._embedded) == known
+
+    def write(self, folder: Path, name: str) -> Segment:
+        tables = self._builder.tables()
+        contents: dict[str, bytes | memoryview] = {
+            "records.parquet": _parquet(tables.records, GROUP_ROWS),
+            "keys.parquet": _parquet(tables.keys, 1 << 20),
+            "references.parquet": _parquet(tables.references, 1 << 20),
+        }
+        if self._stored_rejects:
+            contents["rejects.jsonl"] = b"".join(self._stored_rejects)
+        for suffix, content in contents.items():
+            write_file(folder / f"{name}.{suffix}", content)
+        return Segment(
+            name=name,
+            file=self.files[0],
+            rows=self.rows,
+            size=pc.sum(tables.keys["size"]).as_py() or 0,
+            by_kind=dict(self._by_kind),
+            rejected=self._rejected,
+            scopes=sorted(self._scopes)[:8],
+            checksums={suffix: xxh3_128_hexdigest(content) for suffix, content in contents.items()},
+            files=self.files if len(self.files) > 1 else [],
+            other_kinds=commonest_kinds(self._other_kinds),
+            version=SEGMENT_VERSION,
+        )
+
+
+def _parquet(table: pa.Table, group_rows: int) -> memoryview:
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=group_rows,
+        compression="lz4",
+        use_dictionary=["kind", "form", "role", "field"],
+        write_statistics=False,
+        store_schema=False,
+        write_page_checksum=True,
+    )
+    return memoryview(sink.getvalue())

@@ -1,18 +1,23 @@
-"""Harvests killed at seeded random moments. `scripts/kill-test` sets KILLS to 50."""
+"""Harvests and migrations killed at seeded random moments. `scripts/kill-test` sets KILLS to 50."""
 
 import os
 import random
 import signal
+import subprocess
+import sys
 import time
 
 import psutil
 import pytest
 
+from harvester._store.manifest import FORMAT, SEGMENT_VERSION
 from make_federation import make
+from support import killed_at
 from support.providers import Api, Dump
 from support.records import products
 from support.servers import Server
 from support.site import Site
+from support.stores import keep_runs, lose_inputs, thaw, versions
 
 KILLS = int(os.environ.get("KILLS", 3))
 
@@ -89,4 +94,33 @@ def test_a_killed_harvest_leaves_a_readable_store_and_the_next_one_finishes_it(s
         assert site.export().read_bytes() in exports[: night + 1]
     assert site.harvest().complete
     assert site.export().read_bytes() == exports[night]
+    assert not list(site.store.rglob("*.tmp"))
+
+
+def migrate(site, killed_at_step):
+    """A store of format 1 that has only its segments. Gives its entities, and the process that harvested it."""
+    entities = thaw(site, 1)
+    lose_inputs(site)
+    keep_runs(site, 2)
+    command = [sys.executable, "-P", killed_at.__file__, str(killed_at_step), *site.arguments("harvest", "--offline")]
+    return entities, subprocess.run(command, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def migration_steps(tmp_path_factory):
+    _, ran = migrate(Site(tmp_path_factory.mktemp("migrated")), 0)
+    return int(ran.stdout.split()[-1])
+
+
+@pytest.mark.parametrize("seed", range(KILLS))
+def test_a_killed_migration_leaves_a_readable_store_and_the_next_one_finishes_it(site, migration_steps, seed):
+    step = 1 + int((seed + random.Random(seed).random()) / KILLS * migration_steps)  # spread over all of it
+    entities, ran = migrate(site, step)
+    assert ran.returncode == -signal.SIGKILL
+    assert site.entities() == entities
+    site.harvest(offline=True)
+    assert versions(site) == (FORMAT, {SEGMENT_VERSION})
+    assert site.entities() == entities
+    assert site.call("changes") == []
+    assert [each.excerpt for each in site.call("status").sources["file"].rejects] == ["no record"]
     assert not list(site.store.rglob("*.tmp"))

@@ -1,19 +1,17 @@
 """Every released format of the store opens whole. scripts/freeze_store.py made the fixtures."""
 
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 
 from harvester._store.manifest import FORMAT
 from support.records import products, url, urls_of
+from support.stores import thaw
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
 def expected(request, site):
-    shutil.unpack_archive(Path(__file__).parent.parent / f"stores/format-{request.param}.zip", site.folder)
-    return [json.loads(line) for line in (site.folder / "entities.jsonl").read_bytes().splitlines()]
+    return thaw(site, request.param)
 
 
 def test_an_old_store_has_all_its_entities_under_all_their_urls(site, expected):

@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import get_args
@@ -113,3 +114,10 @@ def test_the_formats_conflicts_and_gauges_are_described(tour):
     assert not missing("merge-rules", get_args(ConflictType))
     with harvester.Federation(tour / "registry.yaml", tour / "store") as federation:
         assert not missing("scheduling", re.findall(r"^# TYPE (\w+)", federation.metrics(), re.MULTILINE))
+
+
+def test_the_layers_are_described_as_they_are_checked():
+    project = tomllib.loads((PAGES["architecture"].parent.parent / "pyproject.toml").read_text(encoding="utf-8"))
+    [layers] = [each["layers"] for each in project["tool"]["importlinter"]["contracts"] if "layers" in each]
+    rows = re.findall(r"^\| (`_[^|]+) \|", text("architecture"), re.MULTILINE)
+    assert [row.replace("`", "").replace(",", " |") for row in rows] == layers

@@ -1,5 +1,6 @@
 """The command line. It holds no logic: each command calls the library and shows the result."""
 
+import gc
 import os
 import signal
 import sys
@@ -68,3 +69,4 @@ def main() -> NoReturn:
         sys.exit(128 + stopped.number)
     finally:
         _drop_unwritten_output()
+        gc.freeze()  # Python would spend a tenth of a second collecting its modules as it exits

@@ -54,14 +54,13 @@ def warn(text: str) -> None:
 @output_errors()
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), indent: int = 0) -> None:
     """Numbers go to the right, and words of status get their colour. Nothing is cut short."""
+    if not (rows := list(rows)):
+        return
     from rich.console import Console
     from rich.padding import Padding
     from rich.table import Column, Table
     from rich.text import Text
 
-    rows = list(rows)
-    if not rows:
-        return
     sides = ["right" if isinstance(value, int) else "left" for value in rows[0]]
     names = header or [""] * len(sides)
     columns = [Column(name, overflow="fold", justify=side) for name, side in zip(names, sides, strict=True)]  # type: ignore[arg-type]

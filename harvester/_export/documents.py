@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, count, groupby, islice
 from pathlib import Path
+from typing import IO
 
 import orjson
 
@@ -15,6 +16,7 @@ from harvester._graph.pieces import Format, Piece
 from harvester._graph.scan import Chunk
 from harvester._model.ontology import output_context
 from harvester._model.records import Json
+from harvester._runtime.files import start_syncing
 
 _PART_LINES, _FOLDER_PARTS = 10_000, 1000
 
@@ -36,18 +38,22 @@ def _items(chunk: Chunk, _graph: Graph, _notes: Counter[str]) -> dict[str, bytes
 def concatenate(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
     with out.open("wb") as file:
         for piece in pieces:
-            with piece.path.open("rb") as content:
-                shutil.copyfileobj(content, file, 1 << 20)
+            _append(file, piece)
 
 
 def _write_document(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
     with out.open("wb") as file:
         file.write(b'{"@context":%b,\n"@graph":[' % orjson.dumps(output_context()))
         for number, piece in enumerate(pieces):
-            with piece.path.open("rb") as content:
-                content.seek(0 if number else 1)  # the first item has no comma before it
-                shutil.copyfileobj(content, file, 1 << 20)
+            _append(file, piece, skip=0 if number else 1)  # the first item has no comma before it
         file.write(b"\n]}\n")
+
+
+def _append(file: IO[bytes], piece: Piece, skip: int = 0) -> None:
+    with piece.path.open("rb") as content:
+        content.seek(skip)
+        shutil.copyfileobj(content, file, 1 << 20)
+    start_syncing(file)
 
 
 def _write_zip(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
@@ -68,6 +74,6 @@ def _lines_of(pieces: Iterable[Piece]) -> Iterator[bytes]:
             yield from file
 
 
-JSONL = Format(_lines, concatenate)
-JSONLD = Format(_items, _write_document)
-ZIP = Format(_lines, _write_zip)
+JSONL = Format(_lines, concatenate, parses=False)
+JSONLD = Format(_items, _write_document, parses=False)
+ZIP = Format(_lines, _write_zip, parses=False)

@@ -35,7 +35,8 @@ def export(
     def pieces(workers: Workers, scratch: Path) -> Iterator[Piece]:
         nonlocal count
         progress(Progress("exporting", 0, None))
-        for done, (result, total) in enumerate(encoded(graph, selection, chosen.encode, workers, scratch), 1):
+        results = encoded(graph, selection, chosen.encode, workers, scratch, chosen.parses)
+        for done, (result, total) in enumerate(results, 1):
             count += result.entities
             notes.update(result.notes)
             yield from result.pieces

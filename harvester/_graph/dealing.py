@@ -37,12 +37,15 @@ class DealingJob:
     out: Path
 
 
-def deal(job: DealingJob) -> list[int]:
-    """Writes one batch for each partition that these segments have records for, and gives their numbers."""
+def deal(job: DealingJob) -> dict[int, int]:
+    """Writes one batch for each partition that these segments have records for.
+
+    Gives the partitions' numbers, each with the bytes of its rows that are not finished.
+    """
     graph = Graph(job.graph)
     batches = [batch for at in job.segments if (batch := _rows_of(graph, at, job)) is not None]
     if not batches:
-        return []
+        return {}
     rows = pa.concat_batches(batches)
     del batches
     numbers = _partitions_of(rows["entity"].to_numpy(), job)
@@ -51,7 +54,8 @@ def deal(job: DealingJob) -> list[int]:
     with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
         for share in np.split(order, starts[1:]):
             out.write_batch(rows.take(share))
-    return list(present.tolist())
+    unfinished = pc.binary_length(rows["text"]).to_numpy() * ~rows["finished"].to_numpy(zero_copy_only=False)
+    return dict(zip(present.tolist(), np.add.reduceat(unfinished[order], starts).tolist(), strict=True))
 
 
 def _partitions_of(entities: NDArray[np.uint32], job: DealingJob) -> NDArray[np.intp]:

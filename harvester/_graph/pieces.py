@@ -11,11 +11,13 @@ from typing import IO, NamedTuple
 import pyarrow as pa
 
 from harvester._graph.graph import Graph
-from harvester._graph.scan import Chunk, Partition, Selection, is_small, partitions
+from harvester._graph.scan import Chunk, Partition, Selection, is_small, partitions, size_of
 from harvester._runtime.workers import Workers
 
 #: Turns some entities of one kind into bytes for each table, and counts what it cannot hold.
 Encode = Callable[[Chunk, Graph, Counter[str]], dict[str, bytes]]
+#: Threads take turns at parsing, and have done this much about as soon as processes have started.
+_PARSED_BY_THREADS = 8 << 20
 
 
 class Piece(NamedTuple):
@@ -30,6 +32,7 @@ class Format(NamedTuple):
     #: The counts are whole once the pieces have run out.
     write: Callable[[Iterable[Piece], Path, Counter[str]], None]
     files: frozenset[str] = frozenset()  # for a format that is a folder, all that it can hold
+    parses: bool = True  # false if `encode` passes on the text of an entity that needed no fusing
 
 
 @dataclass(frozen=True)
@@ -53,12 +56,13 @@ def batches_in(piece: Piece, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
 
 
 def encoded(
-    graph: Graph, selection: Selection, encode: Encode, workers: Workers, scratch: Path
+    graph: Graph, selection: Selection, encode: Encode, workers: Workers, scratch: Path, parses: bool = True
 ) -> Iterator[tuple[Encoded, int]]:
     """Each partition's result, in order, with the number of partitions. Its files last until the next is taken."""
     small = is_small(graph, selection)
     jobs = [_Job(each, encode, scratch) for each in partitions(graph, selection, workers, scratch, small)]
-    for result in workers.map(_encode, jobs, small):
+    parsed = size_of(graph, selection) if parses else sum(job.partition.unfinished for job in jobs)
+    for result in workers.map(_encode, jobs, small, threads=parsed < _PARSED_BY_THREADS):
         yield result, len(jobs)
         for piece in result.pieces:
             piece.path.unlink()

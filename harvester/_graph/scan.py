@@ -4,7 +4,7 @@ An entity's records lie in many segments. One round of tasks deals the records o
 which are ranges of entities; a second fuses each partition.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,13 +22,16 @@ from harvester._graph.graph import Graph
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Cluster, Json, Record
 from harvester._runtime.workers import SMALL, Workers
+from harvester._store.holes import buffers_of
 from harvester._store.segments import read_origin
 
-_PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 32 << 20
+_PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 16 << 20
 #: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.
 _MOST_TASKS = 1024
 #: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
 _CHUNK_BYTES = 1 << 17
+#: Threads have dealt out this much about as soon as processes have started.
+_DEALT_BY_THREADS = 128 << 20
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,13 @@ class Chunk(NamedTuple):
     """Some entities of one kind, in order. One that needed no fusing is still its JSON."""
 
     kind: Kind
-    items: list[Json | bytes]
+    items: list[Json | memoryview]
 
     def entities(self) -> list[Json]:
-        return [orjson.loads(each) if isinstance(each, bytes) else each for each in self.items]
+        return [orjson.loads(each) if isinstance(each, memoryview) else each for each in self.items]
 
-    def texts(self) -> list[bytes]:
-        return [each if isinstance(each, bytes) else orjson.dumps(each) for each in self.items]
+    def texts(self) -> list[bytes | memoryview]:
+        return [each if isinstance(each, memoryview) else orjson.dumps(each) for each in self.items]
 
 
 @dataclass(frozen=True)
@@ -60,45 +63,61 @@ class Partition:
     kind: Kind
     pieces: list[tuple[Path, int]]  # a file of dealt records, and a batch in it
     sources: tuple[str, ...]
+    unfinished: int  # the bytes that must be parsed and fused
 
     def chunks(self, graph: Graph) -> Iterator[Chunk]:
-        dealt = pa.concat_batches([_batch(path, number) for path, number in self.pieces])
-        entities = dealt["entity"].to_numpy()
-        order = np.argsort(entities, kind="stable")
+        dealt = _Dealt(self.pieces)
+        order = np.argsort(dealt.entities, kind="stable")
         if self.sources:
             named = [n for n, name in enumerate(graph.layout.sources) if name in self.sources]
-            order = order[np.isin(entities[order], entities[np.isin(dealt["source"].to_numpy(), named)])]
-        steps = np.flatnonzero(np.diff(graph.weights[entities[order]] // _CHUNK_BYTES)) + 1
+            order = order[np.isin(dealt.entities[order], dealt.entities[np.isin(dealt.sources, named)])]
+        steps = np.flatnonzero(np.diff(graph.weights[dealt.entities[order]] // _CHUNK_BYTES)) + 1
         for rows in np.split(order, steps) if len(order) else ():
-            yield self._chunk(dealt.take(rows), graph)
+            yield self._chunk(dealt, rows, graph)
 
-    def _chunk(self, rows: pa.RecordBatch, graph: Graph) -> Chunk:
-        numbers, starts = np.unique(rows["entity"].to_numpy(), return_index=True)
-        texts, finished = rows["text"].to_pylist(), rows["finished"].to_numpy(zero_copy_only=False)
-        items: list[Json | bytes] = [texts[start] for start in starts.tolist()]
+    def _chunk(self, dealt: "_Dealt", rows: NDArray[np.intp], graph: Graph) -> Chunk:
+        numbers, starts, counts = np.unique(dealt.entities[rows], return_index=True, return_counts=True)
+        finished = dealt.finished[rows]
+        items: list[Json | memoryview] = [*dealt.texts(rows[starts])]
         if not len(open_items := np.flatnonzero(~finished[starts])):
             return Chunk(self.kind, items)
-        records = _records(rows.filter(~finished), graph)
-        ends = np.cumsum(np.diff(starts, append=len(texts))[open_items]).tolist()
+        records = dealt.records(rows[~finished], graph.layout.sources)
+        spans = pairwise([0, *np.cumsum(counts[open_items]).tolist()])
         urls = graph.entity_urls.take(numbers[open_items]).to_pylist()
-        clusters = [
-            Cluster(url, self.kind, records[a:b]) for url, (a, b) in zip(urls, pairwise([0, *ends]), strict=True)
-        ]
+        clusters = [Cluster(url, self.kind, records[a:b]) for url, (a, b) in zip(urls, spans, strict=True)]
         for at, entity in zip(open_items.tolist(), fuse_rewritten(clusters, graph), strict=True):
             items[at] = entity
         return Chunk(self.kind, items)
 
 
-def _records(rows: pa.RecordBatch, graph: Graph) -> list[Record]:
-    """With as much of where they came from as fusing needs."""
-    names, records = graph.layout.sources, []
-    sources, forms = (rows[name].to_numpy().tolist() for name in ("source", "form"))
-    parsed = map(orjson.loads, rows["text"].to_pylist())
-    for data, source, form, origin in zip(parsed, sources, forms, rows["origin"].to_pylist(), strict=True):
-        hints = read_origin(origin).hints if origin else []
-        url, kind = data["local_identifier"], data["entity_type"]
-        records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source))
-    return records
+class _Dealt:
+    """A partition's rows. Their texts stay where they were read, and are not copied."""
+
+    def __init__(self, pieces: list[tuple[Path, int]]) -> None:
+        batches = [_batch(path, number) for path, number in pieces]
+        table = pa.Table.from_batches(batches)
+        self.entities, self.sources, self.finished, self._forms = (
+            table[name].to_numpy() for name in ("entity", "source", "finished", "form")
+        )
+        self._origins = table["origin"].to_numpy()
+        offsets, contents = zip(*(buffers_of(batch["text"]) for batch in batches), strict=True)
+        self._contents = [each.data for each in contents]
+        spans = [(np.full(len(each) - 1, n), each[:-1], each[1:]) for n, each in enumerate(offsets)]
+        self._spans = np.hstack(spans)  # for each row: its batch, and where its text starts and ends
+
+    def texts(self, rows: NDArray[np.intp]) -> list[memoryview]:
+        spans = zip(*self._spans[:, rows].tolist(), strict=True)
+        return [self._contents[batch][start:end] for batch, start, end in spans]
+
+    def records(self, rows: NDArray[np.intp], names: list[str]) -> list[Record]:
+        """With as much of where they came from as fusing needs. `names` are the sources'."""
+        records, parsed = [], map(orjson.loads, self.texts(rows))
+        facts = (column[rows].tolist() for column in (self.sources, self._forms, self._origins))
+        for data, source, form, origin in zip(parsed, *facts, strict=True):
+            hints = read_origin(origin).hints if origin else []
+            url, kind = data["local_identifier"], data["entity_type"]
+            records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source))
+        return records
 
 
 def _batch(path: Path, number: int) -> pa.RecordBatch:
@@ -106,11 +125,16 @@ def _batch(path: Path, number: int) -> pa.RecordBatch:
         return pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(number)
 
 
-def is_small(graph: Graph, selection: Selection) -> bool:
+def size_of(graph: Graph, selection: Selection) -> int:
+    """The selected records have at most so many bytes."""
     if selection.only is None:
-        return graph.layout.size < SMALL
+        return graph.layout.size
     before = np.where(selection.only > 0, graph.weights[selection.only - 1], 0)
-    return bool((graph.weights[selection.only] - before).sum() < SMALL)
+    return int((graph.weights[selection.only] - before).sum())
+
+
+def is_small(graph: Graph, selection: Selection) -> bool:
+    return size_of(graph, selection) < SMALL
 
 
 def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Path, small: bool) -> list[Partition]:
@@ -120,11 +144,14 @@ def partitions(graph: Graph, selection: Selection, workers: Workers, scratch: Pa
     wanted = np.array([kind in (selection.kinds or KINDS) for kind in kinds], np.bool_)
     groups = _segment_groups(graph) if wanted.any() else []
     jobs = [DealingJob(graph.folder, g, starts, wanted, selection.only, scratch / f"dealt-{g.start}") for g in groups]
-    pieces = defaultdict(list)
-    for job, numbers in zip(jobs, workers.map(deal, jobs, small, ahead=8), strict=True):
-        for batch, number in enumerate(numbers):
+    is_parsed = not all(segment.has_references for _, segment in graph.layout.segments)  # store format 1
+    threads = not is_parsed and size_of(graph, selection) < _DEALT_BY_THREADS
+    pieces, unfinished = defaultdict(list), Counter[int]()
+    for job, shares in zip(jobs, workers.map(deal, jobs, small, ahead=8, threads=threads), strict=True):
+        unfinished.update(shares)
+        for batch, number in enumerate(shares):
             pieces[number].append((job.out, batch))
-    return [Partition(graph.folder, n, kinds[n], pieces[n], selection.sources) for n in sorted(pieces)]
+    return [Partition(graph.folder, n, kinds[n], pieces[n], selection.sources, unfinished[n]) for n in sorted(pieces)]
 
 
 def _partition_starts(graph: Graph) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
@@ -55,6 +55,7 @@ class Workers:
         self._lock = threading.Lock()
         self._pool: Any = None
         self._cluster: Any = None
+        self._threads: ThreadPoolExecutor | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -62,11 +63,18 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
         if self._cluster:
             self._cluster.close()
 
-    def map(self, task: Callable[[T], U], jobs: Iterable[T], small: bool = False, ahead: int = 2) -> Iterator[U]:
-        """Results in order. Only `ahead` jobs for each worker are taken from `jobs` before they are needed."""
+    def map(
+        self, task: Callable[[T], U], jobs: Iterable[T], small: bool = False, ahead: int = 2, threads: bool = False
+    ) -> Iterator[U]:
+        """Results in order. Only `ahead` jobs for each worker are taken from `jobs` before they are needed.
+
+        `threads` take the place of local processes, for short work that is mostly Arrow's or the disk's.
+        """
         if small and not self.resources.scheduler:
             for job in jobs:
                 check_cancelled()
@@ -76,7 +84,7 @@ class Workers:
         executor, width = None, 0
         for job in jobs:
             if executor is None:
-                executor, width = self._remote() if self.resources.scheduler else self._local()
+                executor, width = self._executor(threads)
             running.append(_submit(executor, task, job))
             while running and (len(running) > ahead * width or running[0].done()):
                 yield _result(running.popleft())
@@ -86,6 +94,18 @@ class Workers:
     def run_here(self, task: Callable[[T], U], job: T, small: bool) -> U:
         """On this machine, in a process that can be ended at once."""
         return task(job) if small else _result(_submit(self._local()[0], task, job))
+
+    def _executor(self, threads: bool) -> tuple[Executor, int]:
+        """With the number of tasks that it runs at once."""
+        if self.resources.scheduler:
+            return self._remote()
+        return self._in_threads() if threads else self._local()
+
+    def _in_threads(self) -> tuple[Executor, int]:
+        count = self.resources.processes
+        with self._lock:
+            self._threads = self._threads or ThreadPoolExecutor(count)
+        return self._threads, count
 
     def _local(self) -> tuple[Executor, int]:
         # loky, unlike multiprocessing, does not run the user's script again in each worker.

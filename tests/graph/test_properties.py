@@ -93,6 +93,9 @@ def test_the_order_of_records_and_the_number_of_workers_change_nothing(site, oth
     expected = [site.export(name) for name in ("out.jsonl", "out.zip", "out.nq", "out.parquet")]
     for module in ("_harvest.reading", "_harvest.run", "_graph.scan"):
         monkeypatch.setattr(f"harvester.{module}.SMALL", 0)
+    if seed:  # in processes; else in threads
+        monkeypatch.setattr("harvester._graph.scan._DEALT_BY_THREADS", 0)
+        monkeypatch.setattr("harvester._graph.pieces._PARSED_BY_THREADS", 0)
     monkeypatch.setattr("harvester._graph.scan._PARTITION_BYTES", 50_000)
     monkeypatch.setattr("harvester._graph.scan._MOST_TASKS", (1024, 3, 1)[seed])
     for name, records in sources.items():

@@ -14,13 +14,16 @@ from harvester._runtime.workers import Resources, Workers, check_cancelled
 from harvester._store.manifest import Manifest
 
 # Entities with a volatile URL can be equal, so each is paired with one of its equals.
+# Two kinds can have one URL, if a provider's id ends in `#<kind>`; those are paired by kind.
 _DIFFERENCES = """
-create table old as select *, row_number() over (partition by identity order by url) as n from read_parquet({old});
-create table new as select *, row_number() over (partition by identity order by url) as n from read_parquet({new});
+create table old as
+    select *, row_number() over (partition by identity order by url, kind) as n from read_parquet({old});
+create table new as
+    select *, row_number() over (partition by identity order by url, kind) as n from read_parquet({new});
 create table differences as
     select coalesce(new.kind, old.kind) as kind, old.url as before, old.same_as, new.url as now
     from old full join new using (identity, n) where old.digest is distinct from new.digest;
-from differences order by coalesce(before, now), before nulls last
+from differences order by coalesce(before, now), before nulls last, kind
 """
 
 

@@ -11,7 +11,7 @@ from harvester._graph.signatures import perhaps_changed
 from harvester._model.references import REFERENCE_FIELDS, references_in
 from harvester._model.vocabulary import ENTITIES, all_fields
 from support.awkward import SOURCES, World, awkward, publish
-from support.records import authors, orcid, person, product, products, url
+from support.records import authors, orcid, person, product, products, record, url
 from support.stores import graph_of, thaw
 
 
@@ -27,6 +27,10 @@ def test_the_spliced_export_is_what_get_gives_byte_for_byte(site, seed):
         for entity in map(orjson.loads, exported[::10]):
             assert federation.get(entity["local_identifier"]) == entity
     assert set(np.concatenate([graph.segment(at).facts().final for at in range(len(SOURCES))])) == {True, False}
+
+
+def compare_every_entity(monkeypatch):
+    monkeypatch.setattr("harvester._inspect.digests.perhaps_changed", lambda graph, _: np.arange(len(graph)))
 
 
 def revise(rng, sources):
@@ -50,7 +54,7 @@ def test_changes_by_signatures_are_those_of_comparing_every_entity(site, monkeyp
         publish(site, sources)
         changes = site.call("changes")
         with monkeypatch.context() as patch:
-            patch.setattr("harvester._inspect.digests.perhaps_changed", lambda graph, _: np.arange(len(graph)))
+            compare_every_entity(patch)
             assert site.call("changes") == changes != []
 
 
@@ -61,6 +65,17 @@ def test_only_entities_whose_records_or_targets_differ_are_compared(site):
     site.merge(a=[*products(1, start=9), *reversed(works)])
     graph = graph_of(site)
     assert [graph.url(int(each)) for each in perhaps_changed(graph, before)] == [url("a", "citing"), url("a", "p9")]
+
+
+def test_two_entities_with_one_url_are_not_taken_for_each_other(site, monkeypatch):
+    def records(n):
+        return [product(f"{n}"), person(f"{n}", name="Ana Ray"), record("topic", f"{n}#person", labels={"en": "Clay"})]
+
+    twins = [each for n in range(200) for each in records(n)]
+    site.merge(a=twins)
+    site.merge(a=[*twins, *products(1)], b=[product("new")])
+    compare_every_entity(monkeypatch)
+    assert {each.change for each in site.call("changes")} == {"added"}
 
 
 def referrers_in(graph):

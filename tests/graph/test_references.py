@@ -86,7 +86,7 @@ def referrers_in(graph):
 def referrers_by_scanning(graph):
     found = defaultdict(set)
     for entity, cluster in enumerate(graph.clusters(range(len(graph)))):
-        for field, reference in (each for record in cluster.records for each in references_in(record.data)):
+        for field, reference in (each for member in cluster.records for each in references_in(member.data)):
             if hit := graph.hit(reference, field.target):
                 found[hit.number, field.name].add(entity)
     return {pair: sorted(entities) for pair, entities in found.items()}

@@ -44,15 +44,6 @@ def fuse_rewritten(clusters: list[Cluster], names: Names) -> list[Json]:
     return [_entity(cluster, owners, names) for cluster in clusters]
 
 
-def final_form(record: Record) -> Json | None:
-    """Its data in the order of output, if fusing it alone would change nothing else and only add its source."""
-    data = record.data
-    if "same_as" in data:
-        return None
-    fused = combine([data], ENTITIES[record.kind], {"local_identifier": record.url, "entity_type": record.kind})
-    return fused if fused == data else None
-
-
 def _precedence(record: Record) -> tuple[int, bool, int, bool, str]:
     return record.priority, record.form == NAMED, record.form, OTF in record.url, record.url
 

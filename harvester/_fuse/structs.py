@@ -30,6 +30,18 @@ def combine(nodes: list[Json], struct: Struct, head: Json | None = None) -> Json
     return fused
 
 
+def reordered(node: Json, struct: Struct, head: Json) -> Json | None:
+    """What `combine` gives for it alone, if that differs from it in order at most."""
+    for name, how in _steps(struct, tuple(node)):
+        value = node[name]
+        if how and name not in head:
+            if (alone := how([value])) is not value and alone != value:
+                return None
+            value = alone
+        head[name] = value
+    return head
+
+
 @lru_cache(1024)
 def _steps(struct: Struct, names: tuple[str, ...]) -> list[tuple[str, Combine | None]]:
     extensions = sorted(set(names) - struct.by_name.keys())

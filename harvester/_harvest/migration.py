@@ -36,7 +36,7 @@ def migrated(snapshot: Snapshot, folder: Path, workers: Workers) -> Snapshot:
 
 def migration_job(job: MigrationJob) -> Segment:
     # Arrow is imported here, so that the coordinator need not.
-    from harvester._fuse.entities import final_form
+    from harvester._fuse import final
     from harvester._store.segments import SegmentReader
     from harvester._store.writer import SegmentWriter
 
@@ -44,7 +44,7 @@ def migration_job(job: MigrationJob) -> Segment:
     key = digest_of(SEGMENT_VERSION, old.name, old.checksums)
     if (receipt := read_receipt(folder, key)) and is_intact(folder, receipt.segments[0]):
         return receipt.segments[0]
-    writer = SegmentWriter(final_form)
+    writer = SegmentWriter(final)
     writer.add_file(old.file, [])
     for file, records in groupby(SegmentReader(folder, old).records(range(old.rows)), lambda record: record.file):
         writer.add_file(file, records)

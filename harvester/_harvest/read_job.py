@@ -49,11 +49,11 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
 
 def read_job(job: ReadJob) -> ReadResult:
     # Arrow is imported here, so that the coordinator need not.
-    from harvester._fuse.entities import final_form
+    from harvester._fuse import final
     from harvester._read.repeats import RepeatAwareReader
     from harvester._store.writer import SegmentWriter
 
-    result, writer, reasons = ReadResult(), SegmentWriter(final_form, job.reject_room), dict[str, str]()
+    result, writer, reasons = ReadResult(), SegmentWriter(final, job.reject_room), dict[str, str]()
 
     def write() -> None:
         # Another harvest may read more of the same input, and a name must always mean the same records.
@@ -65,11 +65,12 @@ def read_job(job: ReadJob) -> ReadResult:
             continue
         if writer.is_full:
             write()
-            writer = SegmentWriter(final_form, writer.reject_room)
+            writer = SegmentWriter(final, writer.reject_room)
         reader = RepeatAwareReader(job.settings, batch.kind)
         writer.add_file(batch.file, reader.entries(batch.entries))
         if reader.needed:
             return ReadResult(needed_contexts=sorted(reader.needed))
+        result.pages += _whole_pages(batch.file, reader.documents)
         writer.add_unread(reader.rejected, reader.other_kinds)
         reasons = dict.fromkeys(reader.deferred, batch.file) | reasons
     if writer.files and not result.refusal:
@@ -86,7 +87,7 @@ def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
     for content in job.group:
         try:
             for batch in content.batches(allowance, job.settings.max_line) if isinstance(content, Part) else [content]:
-                result.pages += _pages(batch)
+                result.pages += _streamed_pages(batch)
                 if not batch.entries and not batch.envelopes:
                     result.empty_files.append(batch.file)
                 yield batch
@@ -98,7 +99,9 @@ def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
     result.unpacked = allowance.used - job.allowance.used
 
 
-def _pages(batch: Batch) -> list[SavedPage]:
-    streamed = [saved_page(batch.file, each.text, each.items) for each in batch.envelopes]
-    whole = [saved_page(batch.file, text) for _, text in batch.entries if b'"meta"' in text or b'"total"' in text]
-    return [page for page in (*streamed, *whole) if page]
+def _streamed_pages(batch: Batch) -> Iterator[SavedPage]:
+    return filter(None, (saved_page(batch.file, each.text, each.items) for each in batch.envelopes))
+
+
+def _whole_pages(file: str, documents: list[bytes]) -> Iterator[SavedPage]:
+    return filter(None, (saved_page(file, text) for text in documents if b'"meta"' in text or b'"total"' in text))

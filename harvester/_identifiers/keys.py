@@ -2,6 +2,7 @@
 
 from harvester._identifiers.pids import LINKING, Pid, pid, pid_in_url
 from harvester._model.genres import genre_of
+from harvester._model.kinds import Kind
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
 from harvester._model.vocabulary import NAME_FIELD
 
@@ -13,19 +14,23 @@ def claim_of(record: Record) -> Claim:
 
 
 def keys_of(record: Record) -> list[Key]:
+    return keys_in(record.data, record.hints)
+
+
+def role_of(listed: Pid, kind: Kind) -> Role:
+    return LINKING[kind].get(listed.name.partition(":")[0], _LOOKUP) if listed.valid else Role.FAULT
+
+
+def keys_in(data: Json, hints: list[Key]) -> list[Key]:
     """The first is the record's URL."""
-    data, kind = record.data, record.kind
-    keys: list[Key] = [(_URL, record.url), *record.hints]
+    kind = data["entity_type"]
+    keys: list[Key] = [(_URL, data["local_identifier"]), *hints]
     pids = pids_of(data)
     if "same_as" in data:
         keys += [(Role.ALIAS, url) for url in data["same_as"]]
-    roles = LINKING[kind]
-    for _, _, name, valid in pids:
-        scheme = name.partition(":")[0]
-        role = roles.get(scheme, _LOOKUP) if valid else Role.FAULT
-        if scheme == "isbn" and kind == "product" and role == Role.LESSER and not _is_whole_book(data):
-            role = Role.LOOKUP
-        keys.append((role, name))
+    for each in pids:
+        is_of_its_book = each.scheme == "isbn" and each.valid and kind == "product" and not _is_whole_book(data)
+        keys.append((_LOOKUP if is_of_its_book else role_of(each, kind), each.name))
     if kind == "venue":
         if data.get("type") in ("book", "conference") or any(p.scheme == "isbn" and p.valid for p in pids):
             keys.append((Role.SERIES, ""))

@@ -32,7 +32,7 @@ def pid(scheme: str, value: str) -> Pid:
     if canonical is None:
         return Pid(scheme, value, f"{scheme}:{trimmed}", False)
     renamed = scheme in ("eissn", "lissn") or canonical.startswith((_ARXIV_DOI, _FUNDER_DOI))
-    return Pid(scheme, canonical, _name(scheme, canonical) if renamed else f"{scheme}:{canonical}", True)
+    return Pid._make((scheme, canonical, _name(scheme, canonical) if renamed else f"{scheme}:{canonical}", True))
 
 
 def _unknown(value: str) -> str | None:
@@ -52,6 +52,7 @@ def _name(scheme: str, value: str) -> str:
 #: How a URL starts that may stand for a PID, in any case.
 PID_URL = r"https?://(?:www\.|dx\.)?(doi|orcid|ror)\.org/"
 _PID_URL = re.compile(PID_URL, re.IGNORECASE | re.ASCII)
+may_stand_for_pid = _PID_URL.match
 _KIND_SUFFIXES = tuple(f"#{kind}" for kind in KINDS)
 
 

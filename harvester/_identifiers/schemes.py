@@ -47,6 +47,8 @@ _TEMPLATE_DOI = re.compile(r"[^/]+/(?:n{4}[n.]*|x{4}[x.]*)|10\.0+/0+")
 
 
 def _doi(value: str) -> str | None:
+    if "%" not in value:
+        value = value.removeprefix("https://doi.org/")  # the usual way, which needs no search
     value = _fold(value if value.startswith("10.") else _strip_doi(value))
     if not _DOI.fullmatch(value) or (value[-1] in "nx.0" and _TEMPLATE_DOI.fullmatch(value)):
         return None

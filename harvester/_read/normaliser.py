@@ -39,8 +39,7 @@ _ID_KEYS = ("local_identifier", "local identifier", "@id")
 _HEAD_KEYS = frozenset({*_ID_KEYS, *TYPE_KEYS, "@context", "same_as", "harvested_from"})
 _PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
 # Ids that only need the base put before them, and those that need nothing: nearly all.
-SIMPLE_ID, ABSOLUTE_ID = r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"
-_SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (SIMPLE_ID, ABSOLUTE_ID))
+_SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"))
 
 
 def identifier_of(node: Json) -> str | None:

@@ -1,127 +1,94 @@
 """A quicker way to what `Normaliser` gives, for records that are flat 1.1.0 and nothing else.
 
-msgspec checks a record's shape, and the few fields that need changing are then changed in many records at once.
+docs/performance.md gives its gain, and a fuzz test holds the two ways equal.
 """
 
 import re
-from collections.abc import Iterator
+import string
+from collections.abc import Callable
 from functools import cache
-from itertools import chain
-from typing import Annotated, Any, Literal
+from operator import attrgetter
+from typing import Any
 
 import msgspec
-from msgspec import Meta
 
-from harvester._model.kinds import Kind
-from harvester._model.ontology import TERMS
-from harvester._model.records import FULL, Json, Record, regrouped
-from harvester._model.vocabulary import ENTITIES, Field, Shape, Struct
-from harvester._read import values
+from harvester._identifiers.typed_keys import settle_pids
+from harvester._model.kinds import KINDS, Kind
+from harvester._model.records import FULL
+from harvester._model.typed import Column, Origin, TypedRecords, assign, entity_type
+from harvester._model.vocabulary import Shape
 from harvester._read.context import Context
-from harvester._read.normaliser import ABSOLUTE_ID, SIMPLE_ID
 
-_FILLED = Meta(min_length=1)
-_TEXT = Annotated[str, _FILLED]
-_ALL_SIMPLE, _ALL_ABSOLUTE = (re.compile(rf"(?:{each}\n)++", re.ASCII).fullmatch for each in (SIMPLE_ID, ABSOLUTE_ID))
-_IDENTIFIER = msgspec.defstruct("identifier", [("scheme", str), ("value", str)], forbid_unknown_fields=True)
-
-#: A field's name, the objects that have it, and its new value in each.
-Edit = tuple[str, list[Json], list[Any]]
+_KIND = re.compile(rb'"entity_type"\s*:\s*"(%b)"' % "|".join(KINDS).encode())
+_OF_SIMPLE_IDS = (string.ascii_letters + string.digits + "_.-\n").encode()
 
 
-class _NotPlainError(Exception):
-    pass
+class NotPlainError(Exception):
+    """One of the records needs the normaliser after all."""
 
 
-def plain_kind(node: Any) -> Kind | None:
-    """The kind of a record that has only known fields, each in its specified shape."""
+def decoded(text: bytes) -> Any:
+    """The struct of a record that has the usual shape; else None."""
+    if not (kind := _KIND.search(text)):
+        return None
     try:
-        kind: Kind = node["entity_type"]
-        msgspec.convert(node, _entity_type(kind))
+        return _decoder(kind[1])(text)
+    except ValueError:
+        return None
+
+
+def converted(node: Any) -> Any:
+    """As `decoded`, of parsed JSON."""
+    try:
+        return msgspec.convert(node, entity_type(node["entity_type"]))
     except (msgspec.ValidationError, KeyError, TypeError):
         return None
-    return kind
-
-
-def plain_records(nodes: list[Json], kind: Kind, context: Context) -> list[Record | None]:
-    """Changes nodes of this `plain_kind` in place. None for one that needs the normaliser after all."""
-    sent = [node["local_identifier"] for node in nodes]
-    try:
-        urls = _urls(sent, context)
-        edits = [("local_identifier", nodes, urls), *_edits(nodes, ENTITIES[kind], context)]
-    except _NotPlainError:
-        return [None] if len(nodes) == 1 else [plain_records([node], kind, context)[0] for node in nodes]
-    for name, holders, changed in edits:
-        for holder, value in zip(holders, changed, strict=True):
-            holder[name] = value
-    base = context.base
-    return [Record(url, kind, node, FULL, own, base, []) for url, node, own in zip(urls, nodes, sent, strict=True)]
 
 
 @cache
-def _entity_type(kind: Kind) -> type:
-    return _struct_type(ENTITIES[kind], ("local_identifier", str), ("entity_type", str))
+def _decoder(kind: bytes) -> Callable[[bytes], Any]:
+    return msgspec.json.Decoder(entity_type(kind.decode())).decode
 
 
-def _struct_type(struct: Struct, *required: tuple[str, type]) -> type:
-    optional = ((field.name, _field_type(field), None) for field in struct.fields)
-    return msgspec.defstruct(struct.name, [*required, *optional], forbid_unknown_fields=True, gc=False)
+def plain_records(nodes: list[Any], lines: list[int], context: Context) -> TypedRecords:
+    """Of structs of one kind. They get absolute URLs and canonical PIDs, or are left as they were."""
+    sent: list[str] = list(map(attrgetter("local_identifier"), nodes))
+    kind: Kind = nodes[0].entity_type
+    origins = [Origin(FULL, line, own, context.base, []) for line, own in zip(lines, sent, strict=True)]
+    records = TypedRecords(kind, nodes, origins)
+    if any(map(_has_empty_object, records.of_shape(Shape.STRUCT))):
+        raise NotPlainError
+    if any(map(_has_keyword_as_language, records.of_shape(Shape.TEXTS, Shape.LABELS))):
+        raise NotPlainError
+    references = [(column, _urls(column.items, context)) for column in records.of_shape(Shape.REFERENCE)]
+    assign(nodes, "local_identifier", _urls(sent, context))
+    for column, urls in references:
+        column.replace_items(urls)
+    settle_pids(records)
+    return records
 
 
-def _field_type(field: Field) -> Any:
-    one: Any = _TEXT
-    if field.struct:
-        one = _struct_type(field.struct)
-    elif field.shape is Shape.IDENTIFIERS:
-        one = _IDENTIFIER
-    elif field.shape is Shape.TERM:
-        one = Literal[tuple(TERMS[field.name])]
-    elif field.shape is Shape.INTEGER:
-        one = int
-    elif field.shape is Shape.NUMBER:
-        one = Annotated[float, Meta(gt=-(2**53), lt=2**53)]
-    held: Any = Annotated[list[one], _FILLED] if field.many else one
-    if field.shape in (Shape.TEXTS, Shape.LABELS):
-        return Annotated[dict[_TEXT, held], _FILLED]
-    return held | one if field.shape is Shape.DATE else held
+def _has_empty_object(column: Column) -> bool:
+    return type(column.items[0])() in column.items
 
 
-def _edits(nodes: list[Json], struct: Struct, context: Context) -> Iterator[Edit]:
-    if not all(nodes):
-        raise _NotPlainError
-    for name in set().union(*nodes) & _touched(struct):
-        field, holders = struct.by_name[name], [node for node in nodes if name in node]
-        sent = [holder[name] for holder in holders]
-        if field.struct:
-            yield from _edits(list(chain.from_iterable(sent)) if field.many else sent, field.struct, context)
-        elif field.shape is Shape.IDENTIFIERS:
-            yield name, holders, list(map(values.canonical_identifiers, sent))
-        elif field.shape is Shape.DATE:
-            yield name, holders, [[each] if type(each) is str else each for each in sent]
-        elif field.shape is Shape.REFERENCE:
-            references = list(chain.from_iterable(sent)) if field.many else sent
-            if (urls := _urls(references, context)) is not references:
-                yield name, holders, regrouped(urls, sent) if field.many else urls
-        elif any(language[0] == "@" for language in set().union(*sent)):
-            raise _NotPlainError
-
-
-@cache
-def _touched(struct: Struct) -> set[str]:
-    shapes = (Shape.STRUCT, Shape.IDENTIFIERS, Shape.REFERENCE, Shape.TEXTS, Shape.LABELS)
-    return {
-        field.name for field in struct.fields if field.shape in shapes or (field.shape is Shape.DATE and field.many)
-    }
+def _has_keyword_as_language(column: Column) -> bool:
+    return any(language[0] == "@" for language in set().union(*column.values))
 
 
 def _urls(sent: list[str], context: Context) -> list[str]:
-    lines = "\n".join(sent) + "\n"
-    if lines.count("\n") == len(sent):
-        if _ALL_ABSOLUTE(lines):
+    lines = ("\n" + "\n".join(sent) + "\n").encode()
+    if lines.count(b"\n") == len(sent) + 1 and b"\n\n" not in lines:
+        others = lines.translate(None, _OF_SIMPLE_IDS)
+        if not others:
+            return list(map(context.base.__add__, sent))
+        if not others.translate(None, b":/") and _are_absolute(lines, len(sent)):
             return sent
-        if _ALL_SIMPLE(lines):
-            base = context.base
-            return [base + each for each in sent]
     if not all(re.fullmatch(r"\S+", each) for each in sent):  # a name, in place of a reference
-        raise _NotPlainError
+        raise NotPlainError
     return list(map(context.url, sent))
+
+
+def _are_absolute(lines: bytes, count: int) -> bool:
+    have_hosts = b":///" not in lines and b"://:" not in lines and b"://\n" not in lines
+    return have_hosts and lines.count(b"\nhttps://") + lines.count(b"\nhttp://") == count

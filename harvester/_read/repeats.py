@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from harvester._model.records import Record, Rejected
+from harvester._model.typed import TypedRecords
 from harvester._read.bulk import BulkReader
 from harvester._unpack.framing import Entry
 
@@ -13,7 +14,7 @@ _WORTH_A_TRIAL = 8  # repeats
 
 
 class RepeatAwareReader(BulkReader):
-    def entries(self, entries: list[Entry]) -> Iterator[Record]:
+    def entries(self, entries: list[Entry]) -> Iterator[Record | TypedRecords]:
         bad = self._repeated_bad_lines(entries)
         yield from super().entries([entry for entry in entries if entry.text not in bad] if bad else entries)
         if bad:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -15,23 +16,14 @@ from xxhash import xxh3_64_intdigest, xxh3_128_digest
 
 from harvester._identifiers.keys import keys_of, label_of
 from harvester._identifiers.pids import PID_URL, pid_in_url
+from harvester._identifiers.typed_keys import typed_labels
 from harvester._model.kinds import RANK, Kind
 from harvester._model.records import Json, Key, Record, Role
+from harvester._model.typed import Origin, TypedRecords
 from harvester._store.holes import Holes, ReferenceCollector, holes_in, texts_from
 
 #: Enough records to share the cost of each step, and few enough to stay in the processor's cache.
 _CHUNK = 64
-
-
-class Origin(msgspec.Struct, array_like=True, gc=False):
-    """Where a record came from."""
-
-    form: int
-    line: int
-    sent: str
-    scope: str
-    hints: list[Key]
-    file: int = 0  # its place in the segment's `files`
 
 
 class Tables(NamedTuple):
@@ -54,7 +46,7 @@ class TableBuilder:
         self._references = ReferenceCollector()
         self._text, self._origins = bytearray(), list[bytes]()  # each of orjson's results holds kilobytes to spare
         self._encode = msgspec.json.Encoder().encode
-        self._facts: list[int] = []  # kind, form, whether it is final, and its number of keys, for each row
+        self._kinds, self._forms, self._final, self._key_counts = list[int](), list[int](), list[bool](), list[int]()
         self._lengths: list[int] = []
         self._digests: list[int] = []
         self._labels: list[str] = []
@@ -73,7 +65,10 @@ class TableBuilder:
         keys = keys_of(record)
         self._keys += keys
         self._labels.append(label_of(record.data))
-        self._facts += RANK[record.kind], record.form, final is not None, len(keys)
+        self._kinds.append(RANK[record.kind])
+        self._forms.append(record.form)
+        self._final.append(final is not None)
+        self._key_counts.append(len(keys))
         self._origins.append(
             self._encode(Origin(record.form, record.line, record.sent, record.scope, record.hints, file))
         )
@@ -81,21 +76,38 @@ class TableBuilder:
         if len(self._waiting) == _CHUNK:
             self._serialise()
 
+    def add_typed(self, records: TypedRecords, file: int, final: NDArray[np.bool_]) -> None:
+        self._serialise()
+        keys = records.keys
+        self._keys += chain.from_iterable(keys)
+        self._key_counts += map(len, keys)
+        self._labels += typed_labels(records)
+        self._kinds += [RANK[records.kind]] * len(keys)
+        self._final += final.tolist()
+        for origin in records.origins:
+            origin.file = file
+            self._forms.append(origin.form)
+        self._origins += map(self._encode, records.origins)
+        self._references.take_out_typed(records)
+        self._add_texts(list(map(self._encode, records.nodes)))
+
     def _serialise(self) -> None:
         by_kind: dict[Kind, list[Json]] = defaultdict(list)
         for node in self._waiting:
             by_kind[node["entity_type"]].append(node)
         for kind, nodes in by_kind.items():
             self._references.take_out(nodes, kind)
-        texts = list(map(orjson.dumps, self._waiting))
+        self._add_texts(list(map(orjson.dumps, self._waiting)))
+        self._waiting = []
+
+    def _add_texts(self, texts: list[bytes]) -> None:
         self._text += b"".join(texts)
         self._lengths += map(len, texts)
         self._digests += map(xxh3_64_intdigest, texts)
-        self._waiting = []
 
     def tables(self) -> Tables:
         self._serialise()
-        kinds, forms, final, key_counts = np.array(self._facts, np.uint32).reshape(-1, 4).T
+        kinds, forms, final, key_counts = np.array([self._kinds, self._forms, self._final, self._key_counts], np.uint32)
         lengths = np.array(self._lengths, np.int64)
         texts = texts_from(_offsets(lengths), self._text)
         holes = holes_in(texts)

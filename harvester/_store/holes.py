@@ -6,9 +6,11 @@ code, so no provider's text can pass for one.
 
 import re
 from collections import defaultdict
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, repeat
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 import orjson
 import pyarrow as pa
@@ -17,7 +19,8 @@ from numpy.typing import NDArray
 from harvester._model.kinds import KINDS, RANK, Kind
 from harvester._model.records import Json
 from harvester._model.references import FIELD_NUMBERS, places
-from harvester._model.vocabulary import ENTITIES
+from harvester._model.typed import TypedRecords
+from harvester._model.vocabulary import ENTITIES, Shape
 
 _HOLES = [orjson.Fragment(b'"%c"' % number) for number in FIELD_NUMBERS.values()]
 _HOLE = re.compile(rb"[\x00-\x1f]")
@@ -56,6 +59,16 @@ class ReferenceCollector:
                 for holder in holders:
                     holder[name] = hole
 
+    def take_out_typed(self, records: TypedRecords) -> None:
+        kind = RANK[records.kind]
+        for column in records.of_shape(Shape.REFERENCE):
+            number = FIELD_NUMBERS[column.field.name]
+            self._urls[number, kind] += column.items
+            if column.field.name == "by":
+                self._roles[kind] += [getattr(holder, "role", None) or "author" for holder in column.holders]
+            lengths = column.lengths if column.field.many else np.zeros_like(column.lengths)
+            column.assign(map(_raw_holes, repeat(number), lengths.tolist()))
+
     def in_order(self, holes: Holes, kinds: NDArray[np.uint8]) -> tuple[pa.Array, pa.Array]:
         """The URL that belongs in each hole, and its role if it is a contributor. `kinds` has each row's."""
         as_taken = np.argsort(holes.fields.astype(np.uint16) * len(KINDS) + kinds[holes.rows], kind="stable")
@@ -65,6 +78,13 @@ class ReferenceCollector:
         roles = pa.array([str(role) for kind in sorted(self._roles) for role in self._roles[kind]], pa.string())
         is_other_field = holes.fields != FIELD_NUMBERS["by"]  # which is the first, so its URLs are too
         return urls.take(sources), roles.dictionary_encode().take(pa.array(sources, mask=is_other_field))
+
+
+@lru_cache(1024)
+def _raw_holes(field: int, listed: int) -> msgspec.Raw:
+    """A list of so many holes; for 0, one that is in no list."""
+    hole = b'"%c"' % field
+    return msgspec.Raw(b"[%b]" % b",".join([hole] * listed) if listed else hole)
 
 
 def buffers_of(texts: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:

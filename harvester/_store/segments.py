@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from harvester._errors import StoreError
 from harvester._model.records import Json, Record, Role
-from harvester._store.columns import Origin, TableBuilder, Tables
+from harvester._model.typed import Origin
+from harvester._store.columns import TableBuilder, Tables
 from harvester._store.holes import filled
 from harvester._store.manifest import SEGMENT_VERSION, Segment
 

@@ -1,16 +1,20 @@
 """Writing a segment: its three tables as Parquet, and its rejects as JSON Lines."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Protocol
 
+import numpy as np
 import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 from xxhash import xxh3_128_digest, xxh3_128_hexdigest
 
 from harvester._model.records import FULL, Json, Record, Rejected
+from harvester._model.typed import TypedRecords
 from harvester._runtime.files import write_file
 from harvester._store.columns import TableBuilder
 from harvester._store.manifest import SEGMENT_VERSION, Segment, commonest_kinds
@@ -19,15 +23,22 @@ from harvester._store.segments import GROUP_ROWS
 
 #: A segment with this much takes no further batch.
 _FULL_ROWS, _FULL_BYTES = 10_000, 8 << 20
+_HASHES = ("high", "low", "digest")  # which nothing can compress
+
+
+class Finality(Protocol):
+    """Tells the records that fusing alone would not change. That is `_fuse.final`, which the store knows nothing of."""
+
+    def final_form(self, data: Json) -> Json | None: ...
+
+    def final_rows(self, records: TypedRecords) -> NDArray[np.bool_]: ...
 
 
 class SegmentWriter:
-    """`final_form` gives a record's data in the order of output, if fusing it alone would change nothing else."""
-
-    def __init__(self, final_form: Callable[[Record], Json | None], reject_room: int = 0) -> None:
+    def __init__(self, finality: Finality, reject_room: int = 0) -> None:
         self.reject_room = reject_room  # how many more rejects may be stored
         self.files: list[str] = []
-        self._final_form, self._builder = final_form, TableBuilder()
+        self._finality, self._builder = finality, TableBuilder()
         self._stored_rejects: list[bytes] = []
         self._rejected = 0
         self._other_kinds: Counter[str] = Counter()
@@ -43,17 +54,24 @@ class SegmentWriter:
     def is_full(self) -> bool:
         return self.rows >= _FULL_ROWS or self._builder.size >= _FULL_BYTES
 
-    def add_file(self, file: str, records: Iterable[Record]) -> None:
+    def add_file(self, file: str, records: Iterable[Record | TypedRecords]) -> None:
         if self.files[-1:] != [file]:
             self.files.append(file)
         number = len(self.files) - 1
         for record in records:
+            if isinstance(record, TypedRecords):
+                self._count(record.kind, record.origins[0].scope, len(record.nodes))
+                self._builder.add_typed(record, number, self._finality.final_rows(record))
+                continue
             if record.form == FULL:
-                self._by_kind[record.kind] += 1
-                self._scopes.add(record.scope)
+                self._count(record.kind, record.scope, 1)
             elif self._is_repeat(record):
                 continue
-            self._builder.add(record, number, self._final_form(record))
+            self._builder.add(record, number, self._finality.final_form(record.data))
+
+    def _count(self, kind: str, scope: str, records: int) -> None:
+        self._by_kind[kind] += records
+        self._scopes.add(scope)
 
     def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str]) -> None:
         """What gave no record in the file that was added last."""
@@ -101,10 +119,14 @@ def _parquet(table: pa.Table, group_rows: int) -> memoryview:
         table,
         sink,
         row_group_size=group_rows,
-        compression="lz4",
+        compression={path: "none" if path in _HASHES else "lz4" for path in _paths(table)},
         use_dictionary=["kind", "form", "role", "field"],
         write_statistics=False,
         store_schema=False,
         write_page_checksum=True,
     )
     return memoryview(sink.getvalue())
+
+
+def _paths(table: pa.Table) -> list[str]:
+    return [f"{each.name}.list.element" if pa.types.is_list(each.type) else each.name for each in table.schema]

@@ -16,7 +16,7 @@ from harvester._identifiers.query import parse_query
 from harvester._read.bulk import BulkReader
 from harvester._read.context import ContextNeededError
 from harvester._read.linked_data import _standard_terms
-from harvester._read.plain import plain_kind
+from harvester._read.plain import converted
 from harvester._read.reader import Reader
 from harvester._read.settings import ReadSettings
 from harvester._registry.loading import load_registry
@@ -29,6 +29,7 @@ from identifiers.test_identifiers import CANONICAL_FORMS
 from read.test_reading import GENERATIONS
 from support.everything import BASE, everything
 from support.records import CONTEXT, document, lines
+from support.segments import stored
 from unpack.test_dumps import FORMS
 
 SEEDS = range(int(os.environ.get("ROUNDS", 2)))
@@ -108,22 +109,22 @@ def test_whatever_is_harvested_can_be_shown_and_exported(site, run, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_quick_way_for_plain_records_reads_as_the_general_one(seed):
+def test_the_quick_way_for_plain_records_reads_as_the_general_one(seed, tmp_path):
     rng, settings = random.Random(seed), ReadSettings(BASE)
     flat = [each.data for each in Reader(settings).value(everything())]
-    plain = [each for each in flat if plain_kind(each)]
+    plain = [each for each in flat if converted(each)]
     assert len({each["entity_type"] for each in plain}) >= 7
     plain += json.loads(json.dumps(plain).replace(BASE, ""))
     texts = [mutated_json(rng, plain, (0, 1, 1)) for _ in range(3000)]
     contexts = [None, None, b"null", b'{"@base": "https://b.example/", "a": "https://a.example/"}']
     batch = [Entry(n, wrapped(c, text) if (c := rng.choice(contexts)) else text) for n, text in enumerate(texts)]
     quick, general = BulkReader(settings), Reader(settings)
-    found = list(quick.entries(batch))
+    found = stored(quick.entries(batch), tmp_path)
     expected = []
     for entry in batch:
         with contextlib.suppress(ContextNeededError):
             expected += general.entry(entry)
-    assert (found, quick.rejected) == (expected, general.rejected)
+    assert (found, quick.rejected) == (stored(expected, tmp_path), general.rejected)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -12,6 +12,7 @@ from harvester._read.settings import ReadSettings
 from harvester._store.manifest import commonest_kinds
 from harvester._unpack.framing import Entry
 from support.records import lines, product, products, url, zipped
+from support.segments import stored
 from unpack.test_dumps import tarred
 
 ONE = lines(products(1))
@@ -93,11 +94,12 @@ def test_rejects_are_all_counted_and_the_first_are_stored_in_order(site):
     assert len(stored) < 10_100
 
 
-def test_repeated_lines_read_as_they_do_one_by_one():
+def test_repeated_lines_read_as_they_do_one_by_one(tmp_path):
     texts = [b"x", b"{}", b"[1,2]", b"", b'{"local_identifier":"a","entity_type":"topic"}', b"[]"]
     batch = [Entry(number, text) for number, text in enumerate([*texts * 20, b"y", *texts])]
     quick, plain = RepeatAwareReader(ReadSettings("https://a.example/")), BulkReader(ReadSettings("https://a.example/"))
-    assert (list(quick.entries(batch)), quick.rejected) == (list(plain.entries(batch)), plain.rejected)
+    assert stored(quick.entries(batch), tmp_path) == stored(plain.entries(batch), tmp_path)
+    assert quick.rejected == plain.rejected
     assert len(quick.rejected) == 21 * 5 + 1
 
 

@@ -1,0 +1,56 @@
+"""What `keys_of` and `label_of` give, for many typed records at once."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain, compress, count
+from operator import attrgetter
+
+from harvester._identifiers.keys import keys_in, label_of, role_of
+from harvester._identifiers.pids import may_stand_for_pid, pid
+from harvester._model.kinds import Kind
+from harvester._model.records import SEPARATOR, Key, Role
+from harvester._model.typed import TypedRecords
+from harvester._model.vocabulary import Shape
+
+_URL = Role.URL  # an enum's members are slow to reach
+_MOST_COMPARED = 16
+
+
+def settle_pids(records: TypedRecords) -> None:
+    """Makes their PIDs canonical and fills `records.keys`. Most have just the keys of their URL and PIDs."""
+    urls: list[str] = list(map(attrgetter("local_identifier"), records.nodes))
+    found: list[list[Key]] = [[(_URL, url)] for url in urls]
+    others, kind = set(_with_other_keys(records, urls)), records.kind
+    for column in records.of_shape(Shape.IDENTIFIERS):
+        for row, each in zip(column.item_rows.tolist(), column.items, strict=True):
+            each.scheme, each.value, key = _canonical(each.scheme, each.value, kind)
+            if each.scheme == "isbn" or len(keys := found[row]) > _MOST_COMPARED:
+                others.add(row)
+            elif key not in keys:
+                keys.append(key)
+    for row in others:
+        found[row] = keys_in(records.data(row), records.origins[row].hints)
+    records.keys = found
+
+
+@lru_cache(1024)
+def _canonical(scheme: str, value: str, kind: Kind) -> tuple[str, str, Key]:
+    """A product and its manifestation list the same PIDs."""
+    found = pid.__wrapped__(scheme, value)
+    return found.scheme, found.value, (role_of(found, kind), found.name)
+
+
+def _with_other_keys(records: TypedRecords, urls: list[str]) -> Iterator[int]:
+    if records.kind in ("venue", "grant"):
+        yield from range(len(urls))
+    yield from compress(count(), map(may_stand_for_pid, urls))
+    yield from (row for row, origin in enumerate(records.origins) if origin.hints)
+
+
+def typed_labels(records: TypedRecords) -> list[str]:
+    nodes = records.nodes
+    if records.kind == "product":
+        return [SEPARATOR.join(chain(*each.titles.values())) if each.titles else "" for each in nodes]
+    if records.kind == "person" and all(each.given_name and each.family_name for each in nodes):
+        return [f"{each.given_name} {each.family_name}".strip() for each in nodes]
+    return [label_of(records.data(row)) for row in range(len(nodes))]

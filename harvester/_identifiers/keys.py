@@ -1,6 +1,6 @@
 """The names by which a record links, and is found."""
 
-from harvester._identifiers.pids import LINKING, Pid, pid, pid_in_url
+from harvester._identifiers.pids import LINKING, Pid, may_stand_for_pid, pid, pid_in_url
 from harvester._model.genres import genre_of
 from harvester._model.kinds import Kind
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
@@ -53,7 +53,7 @@ def pids_of(data: Json) -> list[Pid]:
             for each in manifestation.get("identifiers", ()):
                 found[pid(each["scheme"], each["value"])] = None
     for url in (data["local_identifier"], *data.get("same_as", ())):
-        if implied := pid_in_url(url):
+        if may_stand_for_pid(url) and (implied := pid_in_url(url)):
             found[implied] = None
     return list(found)
 

@@ -54,4 +54,4 @@ def is_volatile(identifier: str) -> bool:
 
 def without_volatile_ids(json: bytes) -> bytes:
     """Serialised JSON with providers' on-the-fly ids blanked, since they differ in every answer."""
-    return _VOLATILE.sub(OTF.encode(), json)
+    return _VOLATILE.sub(b"otf___", json) if b"otf___" in json else json

@@ -37,6 +37,7 @@ from harvester._read.telling import TYPE_KEYS, UnknownKindError, declared_kind, 
 
 _ID_KEYS = ("local_identifier", "local identifier", "@id")
 _HEAD_KEYS = frozenset({*_ID_KEYS, *TYPE_KEYS, "@context", "same_as", "harvested_from"})
+_WITH_PIDS, _LINKING = frozenset({"identifiers", "manifestations", "same_as"}), (Role.PRIMARY, Role.LESSER)
 _PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
 # Ids that only need the base put before them, and those that need nothing: nearly all.
 _SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"))
@@ -73,7 +74,7 @@ class Normaliser:
         if (sent := identifier_of(node)) is None:
             raise RecordError("it has no `local_identifier`")
         _check_id(node, exact)
-        url = self.context.url(sent)
+        url = self._url(sent)
         self._records, self._minted, self._depth, self._exact = [], {}, self._settings.max_nesting, exact
         self._parent = node if is_volatile(url) else url
         record = self._record(node, kind_of(node, expected), url, sent, FULL)
@@ -131,6 +132,9 @@ class Normaliser:
             else:
                 self._unusual(node, key, plan, out, position)
         return out
+
+    def _url(self, sent: str) -> str:
+        return sent if _ABSOLUTE(sent) else self.context.base + sent if _SIMPLE(sent) else self.context.url(sent)
 
     def _plain_reference(self, sent: str) -> str | None:
         if self._minted:
@@ -208,8 +212,8 @@ class Normaliser:
             raise RecordError("nested too deeply (limits.nesting)")
         _check_id(node, self._exact)
         sent = identifier_of(node) or ""
-        url = self.context.url(sent)
         on_the_fly = not sent or sent.startswith("_:") or is_volatile(sent)
+        url = "" if on_the_fly else self._url(sent)
         try:
             kind = kind_of(node, expected)
         except UnknownKindError:
@@ -218,12 +222,11 @@ class Normaliser:
             kind = expected  # no id could stand for it, so it is read as a plain name in its place would be
         parent, self._parent = self._parent, self._parent if on_the_fly else url
         self._depth -= 4  # an embedded entity lies up to four levels inside its parent
-        record = self._record(node, kind, "" if on_the_fly else url, sent, EMBEDDED)
+        record = self._record(node, kind, url, sent, EMBEDDED)
         self._depth += 4
         self._parent = parent
         if len(record.data) == 2:  # it says nothing but which entity is meant
-            url = self._minted.get(sent, url) if sent else ""
-            return url or None
+            return (self._minted.get(sent) or self._url(sent)) if sent else None
         if on_the_fly:
             self._minted[sent] = self._mint(record, place)
             return record.url
@@ -234,7 +237,7 @@ class Normaliser:
     def _mint(self, record: Record, place: str) -> str:
         """Names a record by its content and, unless a PID says what it is, by where it stands."""
         seed = [_canonical(record.data)]
-        if not any(role in (Role.PRIMARY, Role.LESSER) for role, _ in keys_of(record)):
+        if not _has_linking_pid(record):
             if not isinstance(self._parent, str):
                 self._parent = xxhash.xxh3_128_hexdigest(_canonical(self._parent))
             seed += [self._parent.encode(), place.encode()]
@@ -242,6 +245,10 @@ class Normaliser:
         record.url = record.data["local_identifier"] = f"{self.context.base}{STABLE_OTF}{record.kind}-{digest}"
         self._records.append(record)
         return record.url
+
+
+def _has_linking_pid(record: Record) -> bool:
+    return not _WITH_PIDS.isdisjoint(record.data) and any(role in _LINKING for role, _ in keys_of(record))
 
 
 def _check_id(node: Json, exact: bool) -> None:

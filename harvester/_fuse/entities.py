@@ -22,6 +22,7 @@ def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
     by_kind: dict[Kind, list[Json]] = defaultdict(list)
     for record in (record for cluster in clusters for record in cluster.records):
         by_kind[record.kind].append(record.data)
+        record.size = record.size or len(orjson.dumps(record.data))
     for kind, nodes in by_kind.items():
         rewrite(nodes, kind, names)
     return fuse_rewritten(clusters, names)
@@ -52,9 +53,7 @@ def _sort(records: list[Record]) -> None:
     records.sort(key=_precedence)
     if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
         # Versions of one record: the fuller first, whichever was read first.
-        records.sort(
-            key=lambda r: (_precedence(r), -len(text := orjson.dumps(r.data, option=orjson.OPT_SORT_KEYS)), text)
-        )
+        records.sort(key=lambda r: (_precedence(r), -r.size, orjson.dumps(r.data, option=orjson.OPT_SORT_KEYS)))
 
 
 def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:

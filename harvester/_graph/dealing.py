@@ -20,6 +20,7 @@ SCHEMA = pa.schema(
         "entity": pa.uint32(),
         "source": pa.uint16(),
         "form": pa.uint8(),
+        "size": pa.uint32(),  # as it is stored
         "finished": pa.bool_(),
         "text": pa.large_binary(),
         "origin": pa.binary(),  # of a plain name alone, whose hints fusing needs
@@ -80,7 +81,7 @@ def _rows_of(graph: Graph, at: int, job: DealingJob) -> pa.RecordBatch | None:
         stored = segment.table("records", ["origin"]).column(0).combine_chunks()
         origins = stored.take(pa.array(np.flatnonzero(wanted), mask=~is_name))
     sources = np.full(len(entities), source, np.uint16)
-    return pa.record_batch([entities, sources, forms, finished, texts, origins], schema=SCHEMA)
+    return pa.record_batch([entities, sources, forms, facts.sizes[wanted], finished, texts, origins], schema=SCHEMA)
 
 
 def _as_entities(texts: pa.Array, source: str) -> pa.Array:

@@ -96,8 +96,8 @@ class _Dealt:
     def __init__(self, pieces: list[tuple[Path, int]]) -> None:
         batches = [_batch(path, number) for path, number in pieces]
         table = pa.Table.from_batches(batches)
-        self.entities, self.sources, self.finished, self._forms = (
-            table[name].to_numpy() for name in ("entity", "source", "finished", "form")
+        self.entities, self.sources, self.finished, self._forms, self._sizes = (
+            table[name].to_numpy() for name in ("entity", "source", "finished", "form", "size")
         )
         self._origins = table["origin"].to_numpy()
         offsets, contents = zip(*(buffers_of(batch["text"]) for batch in batches), strict=True)
@@ -112,11 +112,11 @@ class _Dealt:
     def records(self, rows: NDArray[np.intp], names: list[str]) -> list[Record]:
         """With as much of where they came from as fusing needs. `names` are the sources'."""
         records, parsed = [], map(orjson.loads, self.texts(rows))
-        facts = (column[rows].tolist() for column in (self.sources, self._forms, self._origins))
-        for data, source, form, origin in zip(parsed, *facts, strict=True):
+        facts = (column[rows].tolist() for column in (self.sources, self._forms, self._sizes, self._origins))
+        for data, source, form, size, origin in zip(parsed, *facts, strict=True):
             hints = read_origin(origin).hints if origin else []
             url, kind = data["local_identifier"], data["entity_type"]
-            records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source))
+            records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source, size))
         return records
 
 

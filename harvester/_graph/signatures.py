@@ -22,7 +22,7 @@ _STEP = 1 << 16
 
 
 class SignatureWriter:
-    """It covers the entity's URL, and each record's text, form, source and targets."""
+    """It covers the entity's URL, and each record's text, size, form, source and targets."""
 
     def __init__(self, folder: Path, graph: "Graph") -> None:
         self._graph, self._scratch = graph, folder / "url_hashes"
@@ -40,7 +40,7 @@ class SignatureWriter:
         urls = np.where(targets == UNKNOWN, references["high"].to_numpy(), self._urls[targets])
         firsts = np.cumsum(counts := np.bincount(rows, minlength=len(facts.forms))) - counts
         places = (np.arange(len(rows)) - firsts[rows]).astype(np.uint64)
-        records = facts.digests + facts.forms
+        records = facts.digests + _mixed(facts.sizes.astype(np.uint64) << np.uint64(8) | facts.forms)
         np.add.at(records, rows, _mixed(urls + places))
         priority = graph.layout.segments[at][0]
         source = hashes([f"{priority} {graph.layout.sources[priority]}"])[0]

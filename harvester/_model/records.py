@@ -1,6 +1,6 @@
 """What one source says of one thing, and the names by which it links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -49,6 +49,7 @@ class Record:
     file: str = ""
     source: str = ""
     priority: int = 0
+    size: int = field(default=0, compare=False)  # of its JSON as it was read, once fusing needs it
 
 
 class Rejected(NamedTuple):

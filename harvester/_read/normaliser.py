@@ -1,7 +1,8 @@
 """One entity of any generation and nesting, turned into flat 1.1.0 records."""
 
 import re
-from typing import Any
+from operator import itemgetter
+from typing import Any, cast
 
 import orjson
 import xxhash
@@ -37,13 +38,15 @@ from harvester._read.telling import TYPE_KEYS, UnknownKindError, declared_kind, 
 
 _ID_KEYS = ("local_identifier", "local identifier", "@id")
 _HEAD_KEYS = frozenset({*_ID_KEYS, *TYPE_KEYS, "@context", "same_as", "harvested_from"})
-_WITH_PIDS, _LINKING = frozenset({"identifiers", "manifestations", "same_as"}), (Role.PRIMARY, Role.LESSER)
+_WITH_PIDS, _LINKING = frozenset({"identifiers", "manifestations", "same_as"}), {Role.PRIMARY, Role.LESSER}
 _PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
 # Ids that only need the base put before them, and those that need nothing: nearly all.
 _SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"))
 
 
 def identifier_of(node: Json) -> str | None:
+    if type(usual := node.get("local_identifier")) is str:
+        return usual.strip() or None
     for key in _ID_KEYS:
         if (sent := node.get(key)) is not None:
             return (values.text(sent, key) or "").strip() or None
@@ -54,6 +57,8 @@ def kind_of(node: Json, expected: Kind | None) -> Kind:
     """As declared; else as its place or its fields suggest."""
     if "as_harvested" in node:
         node = _as_harvested(node)
+    if type(usual := node.get("entity_type")) is str and usual in ENTITIES:
+        return cast(Kind, usual)
     return declared_kind(node) or implied_kind(node, expected)
 
 
@@ -248,7 +253,7 @@ class Normaliser:
 
 
 def _has_linking_pid(record: Record) -> bool:
-    return not _WITH_PIDS.isdisjoint(record.data) and any(role in _LINKING for role, _ in keys_of(record))
+    return not _WITH_PIDS.isdisjoint(record.data) and not _LINKING.isdisjoint(map(itemgetter(0), keys_of(record)))
 
 
 def _check_id(node: Json, exact: bool) -> None:

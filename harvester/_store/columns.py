@@ -116,7 +116,9 @@ class TableBuilder:
         records = pa.table({"text": texts, "references": lists, "origin": pa.array(self._origins, pa.binary())})
         of_rows = {
             "label": pa.array(self._labels, pa.string()),
-            "size": (lengths + np.bincount(holes.rows, pc.binary_length(urls), self.rows)).astype(np.uint32),
+            "size": (lengths + np.bincount(holes.rows, pc.binary_length(urls).to_numpy() - 1, self.rows)).astype(
+                np.uint32
+            ),
             "final": final.astype(np.bool_),
             "digest": np.array(self._digests, np.uint64),
         }

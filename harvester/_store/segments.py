@@ -33,6 +33,7 @@ class RowFacts(NamedTuple):
     forms: NDArray[np.uint8]
     final: NDArray[np.bool_]  # fusing it alone changes nothing
     digests: NDArray[np.uint64]  # of its text without its references
+    sizes: NDArray[np.uint32]  # of its text with them
 
 
 class SegmentReader:
@@ -47,10 +48,10 @@ class SegmentReader:
             return file.read(columns, use_threads=False).combine_chunks()
 
     def facts(self) -> RowFacts:
-        keys = self.table("keys", ["role", "kind", "form", "final", "digest"])
+        keys = self.table("keys", ["role", "kind", "form", "final", "digest", "size"])
         own = keys.filter(keys["role"].to_numpy() == Role.URL)
-        kinds, forms, final, digests = (column.to_numpy() for column in own.columns[1:])
-        return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), digests)
+        kinds, forms, final, digests, sizes = (column.to_numpy() for column in own.columns[1:])
+        return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), digests, sizes)
 
     def footer(self) -> pq.FileMetaData:
         with noticing_damage(self._stem), self._open("records") as file:

@@ -2,7 +2,7 @@
 
 import re
 from operator import itemgetter
-from typing import Any, cast
+from typing import Any
 
 import orjson
 import xxhash
@@ -58,7 +58,7 @@ def kind_of(node: Json, expected: Kind | None) -> Kind:
     if "as_harvested" in node:
         node = _as_harvested(node)
     if type(usual := node.get("entity_type")) is str and usual in ENTITIES:
-        return cast(Kind, usual)
+        return usual
     return declared_kind(node) or implied_kind(node, expected)
 
 

@@ -50,6 +50,7 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
 def read_job(job: ReadJob) -> ReadResult:
     # Arrow is imported here, so that the coordinator need not.
     from harvester._fuse import final
+    from harvester._read.crosswalks.reader import ServiceReader
     from harvester._read.repeats import RepeatAwareReader
     from harvester._store.writer import SegmentWriter
 
@@ -66,6 +67,11 @@ def read_job(job: ReadJob) -> ReadResult:
         if writer.is_full:
             write()
             writer = SegmentWriter(final, writer.reject_room)
+        if job.settings.service:
+            native = ServiceReader(job.settings)
+            writer.add_file(batch.file, native.entries(batch.entries))
+            writer.add_unread(native.rejected, native.other_kinds)
+            continue
         reader = RepeatAwareReader(job.settings, batch.kind)
         writer.add_file(batch.file, reader.entries(batch.entries))
         if reader.needed:

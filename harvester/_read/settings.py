@@ -23,4 +23,5 @@ class ReadSettings:
     short_id: str | None = None  # its first group is a second spelling of a top-level id
     max_line: int = MAX_LINE
     max_nesting: int = 64
+    service: str | None = None  # whose crosswalk reads it, if it is not SKG-IF
     contexts: dict[str, Any] = field(default_factory=dict)  # remote contexts, by URL; an Outage; or why there is none

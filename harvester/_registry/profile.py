@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from harvester._identifiers.pids import Pid
 from harvester._model.kinds import COLLECTIONS
+from harvester._read.crosswalks import SERVICES
 from harvester._registry.types import Count, Listing, Pattern, Settings, nearest
 
 _AGENTS = ["persons", "organisations"]
@@ -36,6 +37,7 @@ class Profile(Settings):
     """docs/providers.md describes each setting."""
 
     extends: str = "spec"
+    service: str | None = None  # names the crosswalk and the way of asking, where it does not speak SKG-IF
     listings: dict[Listing, str] = Field(default_factory=lambda: {name: name for name in COLLECTIONS})
     # Asking by PID
     schemes: dict[str, list[Listing]] | None = None
@@ -76,6 +78,13 @@ class Profile(Settings):
     @classmethod
     def _paths(cls, given: Any) -> Any:
         return {str(name): name for name in given} if isinstance(given, list) else given
+
+    @field_validator("service")
+    @classmethod
+    def _known_service(cls, service: str | None) -> str | None:
+        if service is not None and service not in SERVICES:
+            raise ValueError(f"{service!r} is not a service; {nearest(service, SERVICES)}")
+        return service
 
     @field_validator("short_id")
     @classmethod

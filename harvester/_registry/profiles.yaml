@@ -108,3 +108,16 @@ sshoc:
   by_id: short
   id_prefixes: [https://marketplace.sshopencloud.eu/]
   first_page: 1
+
+# These four do not speak SKG-IF. Each has a crosswalk in _read/crosswalks and a way of asking in _sources/services.
+crossref:
+  service: crossref
+
+datacite:
+  service: datacite
+
+openalex:
+  service: openalex
+
+ror:
+  service: ror

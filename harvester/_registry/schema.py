@@ -164,4 +164,6 @@ class Registry(Settings):
 
     def read_settings(self, name: str) -> ReadSettings:
         profile, limits = self.sources[name].profile, self.limits
-        return ReadSettings(self.base_of(name), profile.id_pattern, profile.short_id, limits.line, limits.nesting)
+        return ReadSettings(
+            self.base_of(name), profile.id_pattern, profile.short_id, limits.line, limits.nesting, profile.service
+        )

@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import cache
 from types import UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin
+from typing import Any, TypeVar, Union, cast, get_args, get_origin
 
 import msgspec
 
@@ -20,7 +20,7 @@ class Shape(msgspec.Struct, gc=False):
 def shaped(text: bytes, shape: type[T], lost: Counter[str]) -> T:
     """Raises RecordError for what is no JSON."""
     try:
-        found: T = _decoder(shape).decode(text)
+        found: T = _decoder(cast(Any, shape)).decode(text)
     except (ValueError, RecursionError):
         value = parse(text)
         found = _salvaged(value if isinstance(value, dict) else {}, shape, "", lost)
@@ -28,7 +28,7 @@ def shaped(text: bytes, shape: type[T], lost: Counter[str]) -> T:
 
 
 @cache
-def _decoder(shape: type) -> msgspec.json.Decoder[Any]:
+def _decoder(shape: Any) -> msgspec.json.Decoder[Any]:
     return msgspec.json.Decoder(shape)
 
 

@@ -1,0 +1,96 @@
+"""What every service must say of itself."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+from urllib.parse import quote, unquote
+
+from harvester._identifiers.pids import Pid
+from harvester._identifiers.query import Query
+from harvester._model.records import Json
+from harvester._net.answers import Answer
+
+
+class Batchable(NamedTuple):
+    """How an ID goes into a request for many."""
+
+    group: str  # IDs of one group can share a request
+    value: str
+
+
+class Service(ABC):
+    #: A record's local URL is this and its id.
+    id_prefix: ClassVar[str]
+    #: The schemes that `pid_urls` knows.
+    schemes: ClassVar[tuple[str, ...]]
+    #: A request for many holds at most so many IDs, in a URL of at most so many bytes.
+    batch_size: ClassVar[int] = 100
+    longest_url: ClassVar[int] = 4000
+    #: What a request for many does not find and a request for one does, if anything.
+    batches_miss: ClassVar[str | None] = None
+
+    def __init__(self, api: str) -> None:
+        self.api = api
+
+    def urls_for(self, query: Query) -> list[str]:
+        """Where to look, likeliest first. Each answers with one record or with a list."""
+        if query.pid:
+            return self.pid_urls(query.pid)
+        if query.url and not query.url.startswith(self.id_prefix):
+            return []
+        url = self.record_url(query.local or unquote((query.url or "").removeprefix(self.id_prefix)))
+        return [url] if url else []
+
+    @abstractmethod
+    def pid_urls(self, pid: Pid) -> list[str]: ...
+
+    @abstractmethod
+    def record_url(self, identity: str) -> str | None:
+        """Of the record with this id of the service's own; None if no record can have it."""
+
+    @abstractmethod
+    def identity(self, item: Json) -> str | None:
+        """A record's id, as `record_url` takes it."""
+
+    @abstractmethod
+    def items(self, document: Any) -> list[Json] | None:
+        """The records of a list's page; None for any other answer."""
+
+    @abstractmethod
+    def total(self, document: Any) -> int | None: ...
+
+    @abstractmethod
+    def says_absent(self, answer: Answer) -> bool:
+        """Whether a 404 is the service's own word that it has no such record, and not for a wrong route."""
+
+    def batchable(self, pid: Pid) -> Batchable | None:
+        return None
+
+    def batch_url(self, group: str, values: list[str]) -> str:
+        raise NotImplementedError
+
+    def is_cut(self, item: Json) -> bool:
+        """Whether a list may have left out part of this record."""
+        return False
+
+
+def encoded(value: str) -> str:
+    """For a query. Only what no server reads as syntax stays."""
+    return quote(value, safe="/:")
+
+
+def at(document: Any, *keys: str) -> Any:
+    for key in keys:
+        document = document.get(key) if isinstance(document, dict) else None
+    return document
+
+
+def objects(value: Any) -> list[Json] | None:
+    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else None
+
+
+def whole(value: Any) -> int | None:
+    return value if type(value) is int else None
+
+
+def text(value: Any) -> str | None:
+    return value if isinstance(value, str) and value else None

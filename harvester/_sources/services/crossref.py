@@ -1,0 +1,56 @@
+"""Asking Crossref's REST API."""
+
+from typing import Any
+
+from harvester._identifiers.pids import Pid, pid
+from harvester._model.records import Json
+from harvester._net.answers import Answer
+from harvester._sources.lookup import path_segment
+from harvester._sources.services.base import Batchable, Service, at, encoded, objects, text, whole
+
+#: Persons, organisations and venues have no records of their own, and are read from so many works that name them.
+_MENTIONS = 5
+_FILTERS = {"orcid": "orcid", "ror": "ror-id", "issn": "issn", "isbn": "isbn", "fundref": "funder"}
+
+
+class Crossref(Service):
+    id_prefix = "https://api.crossref.org/works/"
+    schemes = ("doi", *_FILTERS)
+    longest_url = 4000  # its request line has been limited to 4,096 bytes
+    batches_miss = "a DOI that is an alias of another"
+
+    def pid_urls(self, pid: Pid) -> list[str]:
+        scheme, _, value = pid.name.partition(":")
+        if scheme in _FILTERS:
+            rows = 100 if scheme == "isbn" else _MENTIONS  # the book may come after all its chapters
+            return [f"{self.api}/works?filter={_FILTERS[scheme]}:{encoded(value)}&rows={rows}"]
+        return [f"{self.api}/works/{path_segment(pid.value)}"] if pid.scheme == "doi" else []
+
+    def record_url(self, identity: str) -> str | None:
+        doi = pid("doi", identity)
+        return f"{self.api}/works/{path_segment(doi.value)}" if doi.valid else None
+
+    def identity(self, item: Json) -> str | None:
+        doi = text(item.get("DOI"))
+        return doi and pid("doi", doi).value
+
+    def items(self, document: Any) -> list[Json] | None:
+        return objects(at(document, "message", "items"))
+
+    def total(self, document: Any) -> int | None:
+        return whole(at(document, "message", "total-results"))
+
+    def says_absent(self, answer: Answer) -> bool:
+        """A wrong route and a bad cursor are 404 too, with JSON."""
+        return b"resource not found" in answer.body[:200].lower()
+
+    def batchable(self, pid: Pid) -> Batchable | None:
+        """The filter is split on every comma."""
+        is_work = pid.scheme == "doi" and not pid.name.startswith("fundref:")
+        return Batchable("doi", pid.value) if is_work and "," not in pid.value else None
+
+    def batch_url(self, group: str, values: list[str]) -> str:
+        return f"{self.api}/works?filter={','.join(f'doi:{encoded(each)}' for each in values)}&rows={len(values)}"
+
+
+SERVICE = Crossref

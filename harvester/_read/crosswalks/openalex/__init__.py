@@ -1,0 +1,40 @@
+"""OpenAlex's records, of every generation. The id says which entity a record is."""
+
+import re
+
+from harvester._model.records import Json
+from harvester._read.crosswalks import Crosswalk
+from harvester._read.crosswalks.draft import Draft
+from harvester._read.crosswalks.openalex import entities, shapes, works
+from harvester._read.crosswalks.openalex.mentions import PLACEHOLDER_AUTHORS
+
+_ID = re.compile(r"https://openalex\.org/(?:([A-Z])[0-9]+|([a-z-]+)/\S+)")
+_CONVERTERS = {
+    "W": works.work,
+    "A": entities.author,
+    "G": entities.award,
+    **dict.fromkeys(("I", "F", "P"), entities.organisation),
+    **dict.fromkeys(("S", "V"), entities.source),
+    **dict.fromkeys(("T", "C", "keywords", "subfields", "fields", "domains", "sdgs"), entities.topic),
+}
+
+
+def _convert(text: bytes, draft: Draft) -> None:
+    found = _ID.fullmatch(draft.shaped(text, shapes.Identified).id or "")
+    if not found:
+        return
+    url, entity = found[0], found[1] or found[2]
+    if url in PLACEHOLDER_AUTHORS:
+        draft.other_kind = "placeholder author"
+    elif entity in _CONVERTERS:
+        draft.begin(url)
+        _CONVERTERS[entity](text, draft)
+    else:
+        draft.other_kind = entity
+
+
+def _recognises(record: Json) -> bool:
+    return isinstance(record.get("id"), str) and _ID.fullmatch(record["id"]) is not None
+
+
+CROSSWALK = Crosswalk(_convert, holders=("results",), recognises=_recognises)

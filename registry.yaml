@@ -1,4 +1,4 @@
-# The public SKG-IF providers. `harvester` uses this registry when it finds no other.
+# The public providers. `harvester` uses this registry when it finds no other.
 # It harvests nothing: add `harvest:` to a copy. docs/providers.md says what each can answer.
 sources:
   opencitations:
@@ -38,3 +38,16 @@ sources:
     profile:
       schemes: {doi: [products], urn: [products], orcid: [persons], ror: [organisations]}
     rate: 1
+  # These four do not speak SKG-IF. Their profiles hold their limits, which `contact` and `token_env` raise.
+  crossref:
+    api: https://api.crossref.org
+    profile: crossref
+  datacite:
+    api: https://api.datacite.org
+    profile: datacite
+  openalex:
+    api: https://api.openalex.org
+    profile: openalex
+  ror:
+    api: https://api.ror.org/v2
+    profile: ror

@@ -22,6 +22,7 @@ _RELATIONS = re.compile(r'(?i);\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]*))')
 _REFUSALS = (400, 405, 414, 422, 501)
 _ERROR_WORDS = ("detail", "message", "error_description", "errors", "title", "error", "msg")
 _ERROR_KEYS = {*_ERROR_WORDS, "status", "code", "type", "instance", "timestamp", "path", "success"}
+_HOLDERS = ("@graph", "results", "items", "data", "message")
 _QUOTED = 200
 
 
@@ -132,14 +133,14 @@ class Answer:
 
 def _is_error(said: Any) -> bool:
     """An error that came with the status of a success."""
-    if not isinstance(said, dict) or not said:
+    if not isinstance(said, dict) or not said or said.get("status") == "ok":
         return False
     return said.keys() <= _ERROR_KEYS or (_lists_nothing(said) and bool(said.get("error") or said.get("errors")))
 
 
 def _lists_nothing(said: Any) -> bool:
     if isinstance(said, dict) and "local_identifier" not in said:
-        return _lists_nothing(said.get("@graph", said.get("results")))
+        return _lists_nothing(next((said[key] for key in _HOLDERS if key in said), None))
     return bool(said == [])
 
 

@@ -37,7 +37,7 @@ class Client:
         self.name, self.source, self.registry = name, registry.sources[name], registry
         self.cache = cache
         self.record, self.replay = record, replay
-        self.usage = Usage()
+        self.usage, self.rate_limits = Usage(), registry.rate_limits(name)
         quotas = None if replay else cache.folder.with_name("quotas")  # beside the cache, which evicts
         self.quota = Quota(name, quotas, registry.limits.retry_after, self.usage)
         self._wire: HttpSender | None = None
@@ -96,6 +96,25 @@ class Session:
         if self.mode is Mode.OFFLINE:
             raise UnreachableError("offline, and the answer is not in the cache")
         return await self._fetch(url, stored)
+
+    async def holds(self, url: str) -> bool:
+        """Whether `get` would answer from the cache."""
+        stored = await self._stored(url)
+        return bool(
+            stored and (self.mode is Mode.OFFLINE or _is_younger(stored, self._time_to_live(_answer_in(stored))))
+        )
+
+    async def get_uncached(self, url: str) -> Answer:
+        self.asked, wire = True, self.client.wire
+        answer = wire.answer(*await wire.retrying(lambda: wire.fetch(url, {}), _ATTEMPTS_WHILE_SOMEONE_WAITS))
+        if answer.meaning is Meaning.FAILED:
+            raise answer.failure()
+        return answer
+
+    async def keep(self, url: str, body: bytes) -> Answer:
+        """Caches a part of another answer as the answer at `url`."""
+        await self._keep(url, stored := Stored(200, url, time.time(), {}, body))
+        return _answer_in(stored)
 
     async def _fetch(self, url: str, stored: Stored | None) -> Answer:
         from harvester._net.wire import validators_of

@@ -14,7 +14,10 @@ _URL = re.compile(r"""(?i)\b(?:https?|socks\w*)://[^\s"<>]*[^\s"<>),;:']""")
 _USER = re.compile(r"(?<=://)[^/?#]*@")
 _PARAMETER = re.compile(r"(?<=[?&])(?:([^=&]*)=)?([^&]+)|(?<=;)(\w*sess\w*)=([^/?]+)")
 #: Parameters that put a question. Any other may be a signature or a key, whatever its name.
-_PLAIN_NAME = re.compile(r"(?i)filter|q|query|sort|format|cursor|offset|limit|rows|size|page|(per|page)[-_]?\w{1,6}")
+_PLAIN_NAME = re.compile(
+    r"(?i)filter|q|query(\.\w+)?|sort|format|cursor|offset|limit|rows|size|page|(per|page)[-_]?\w{1,6}"
+    r"|page(\[|%5B)\w+(\]|%5D)|ids|[a-z]+-id|funded-by|prefix|affiliation|publisher|corpus|select|all_status"
+)
 
 
 def redacted(content: bytes, token: str | None) -> bytes:

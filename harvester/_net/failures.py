@@ -1,6 +1,10 @@
-"""Failures of a request that another attempt may not have. Importing them does not load httpx."""
+"""Failures of a request that another attempt or a smaller request may not have. Importing them does not load httpx."""
 
 from harvester._errors import OutageError, QuotaError, SourceError, UnreachableError
+
+
+class TooLargeError(SourceError):
+    """The answer is past `limits.answer`. A smaller question may do."""
 
 
 class PassingError(SourceError):

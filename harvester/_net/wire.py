@@ -23,9 +23,9 @@ from harvester._net.cassette import Player, Recorder
 from harvester._net.connections import new_client
 from harvester._net.credentials import Credentials, redacted, secrets_in, shown, token_of, without_secrets
 from harvester._net.deadline import note_trouble
-from harvester._net.failures import PassingError, ThrottledError
+from harvester._net.failures import PassingError, ThrottledError, TooLargeError
 from harvester._net.inflating import decoded_chunks
-from harvester._net.pace import Departure, RateLimiter
+from harvester._net.pace import Departure, Throttle
 from harvester._net.pauses import pause_asked
 from harvester._net.quota import Quota
 from harvester._net.usage import Usage
@@ -46,8 +46,9 @@ class HttpSender:
         self.limits, self._name, self._replays = registry.limits, name, replay is not None
         self._credentials = Credentials(source, None if replay else token_of(source))
         self._quota, self._usage = quota, usage
-        self._rate_limiter, self._slots = RateLimiter(source.rate), anyio.Semaphore(source.parallel)
-        contact = f" ({quote(registry.contact, safe=' @:/+,<>')})" if registry.contact else ""
+        self._throttle = Throttle(registry.rate_limits(name), source.listing_urls)
+        named = registry.contact_for(name)
+        contact = f" ({quote(named, safe=' @:/+,<>')})" if named else ""
         self._headers = {
             "User-Agent": f"skg-harvester/{version()}{contact}",
             "Accept": "application/json, application/ld+json, */*;q=0.1",
@@ -124,7 +125,7 @@ class HttpSender:
         """
         visited = [url]
         try:
-            async with self._slots:
+            async with self._throttle.slots:
                 response = await self._follow(method, visited, headers)
                 try:
                     await self._check_status(visited, response)
@@ -149,7 +150,7 @@ class HttpSender:
             async for chunk in decoded_chunks(response):
                 body += chunk
                 if too_large or len(body) > self.limits.answer:
-                    raise SourceError(f"the answer is over {self.limits.answer:,} bytes (limits.answer)")
+                    raise TooLargeError(f"the answer is over {self.limits.answer:,} bytes (limits.answer)")
         return redacted(bytes(body), self._credentials.token)
 
     def answer(self, response: httpx.Response, body: bytes) -> Answer:
@@ -172,6 +173,8 @@ class HttpSender:
             sent, jar = self._headers | headers | self._credentials.headers_for(url), cookies[origin(url)]
             request = httpx.Request(method, url, headers=sent, cookies=jar, extensions={"timeout": timeout})
             response = await self._send(request, await self._turn(start))
+            if origin(url) == origin(start):
+                self._throttle.heed(start, response.headers)
             if not response.has_redirect_location:
                 return response
             await response.aclose()
@@ -187,7 +190,7 @@ class HttpSender:
             return Departure(anyio.current_time(), has_left=True)
         while True:
             await self._quota.wait(url)
-            departure = await self._rate_limiter.turn()
+            departure = await self._throttle.turn(url)
             if not self._quota.is_paused(url):  # one may have begun while this request queued
                 return departure
 

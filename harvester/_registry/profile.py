@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from harvester._identifiers.pids import Pid
 from harvester._model.kinds import COLLECTIONS
 from harvester._read.crosswalks import SERVICES
+from harvester._registry.rates import Allowances
 from harvester._registry.types import Count, Listing, Pattern, Settings, nearest
 
 _AGENTS = ["persons", "organisations"]
@@ -59,6 +60,7 @@ class Profile(Settings):
     size_parameter: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "page_size"
     shortfall: Annotated[float, Field(ge=0)] = 0
     changed_since: str | None = None
+    allows: Allowances = Field(default_factory=Allowances)
     # Tokens
     token_header: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")] = "Authorization"
     token_prefix: Annotated[str, Field(pattern=r"^[ -~]*$")] = "Bearer"

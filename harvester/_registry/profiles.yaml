@@ -112,12 +112,29 @@ sshoc:
 # These four do not speak SKG-IF. Each has a crosswalk in _read/crosswalks and a way of asking in _sources/services.
 crossref:
   service: crossref
+  allows:
+    anonymous: {rate: 3, list_rate: 1, concurrency: 1}
+    contact: {rate: 10, list_rate: 3, concurrency: 3}
+    token: {rate: 150}
+  token_header: Crossref-Plus-API-Token
 
 datacite:
   service: datacite
+  allows:  # 500, 1,000 and 3,000 in five minutes
+    anonymous: {rate: 1.6}
+    contact: {rate: 3.2}
+    token: {rate: 9.7}
 
 openalex:
   service: openalex
+  allows:  # at most 100 a second; what a key raises most is the day's budget of lists
+    anonymous: {rate: 3}
+    token: {rate: 50}
 
 ror:
   service: ror
+  allows:
+    anonymous: {rate: 3}
+    token: {rate: 6}  # 2,000 in five minutes
+  token_header: Client-Id
+  token_prefix: ""

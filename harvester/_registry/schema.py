@@ -1,6 +1,5 @@
 """What a registry can say. docs/registry.md describes each setting."""
 
-import math
 import os
 import re
 from functools import cached_property
@@ -18,6 +17,7 @@ from harvester._identifiers.query import parse_query
 from harvester._model.ontology import SANDBOX
 from harvester._read.settings import ReadSettings
 from harvester._registry.profile import Profile
+from harvester._registry.rates import Rate, RateLimits
 from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size, http_url
 
 DAY = 86400.0
@@ -45,7 +45,7 @@ class Source(Settings):
     base: str | None = None
     profile: Profile = Field(default_factory=Profile)
     harvest: dict[Listing, str] = Field(default_factory=dict)
-    rate: Annotated[float, Field(gt=0)] = 10
+    rate: Rate = 10  # unless it is given, what the profile allows a caller with no address and no token
     concurrency: Count | None = None
     token_env: str | None = None
     ttl: Duration = DAY
@@ -89,6 +89,12 @@ class Source(Settings):
         return dict.fromkeys(map(str, given if isinstance(given, list) else [given]), "")
 
     @model_validator(mode="after")
+    def _default_rate(self) -> Self:
+        if "rate" not in self.model_fields_set:
+            object.__setattr__(self, "rate", self.profile.allows.anonymous.rate)
+        return self
+
+    @model_validator(mode="after")
     def _usable(self) -> Self:
         if not (self.resolver or self.api or self.dump):
             raise ValueError("a source needs one of `resolver`, `api` and `dump`")
@@ -110,9 +116,8 @@ class Source(Settings):
         return [url for url in (self.resolver, self.api) if url] or [url for url in [self.dump] if url and is_url(url)]
 
     @property
-    def parallel(self) -> int:
-        """By default enough to reach the rate when an answer takes a second."""
-        return self.concurrency or min(32, max(4, math.ceil(self.rate)))
+    def listing_urls(self) -> frozenset[str]:
+        return frozenset(f"{self.api}/{path}" for path in self.profile.listings.values())
 
 
 def _source_name(name: str) -> str:
@@ -161,6 +166,24 @@ class Registry(Settings):
 
     def base_of(self, name: str) -> str:
         return as_base(self.sources[name].base or f"{SANDBOX}{name}/")
+
+    @property
+    def address(self) -> str | None:
+        """The e-mail address in `contact`."""
+        found = re.search(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+", self.contact or "")
+        return found[0] if found else None
+
+    def contact_for(self, name: str) -> str | None:
+        """A provider that allows more to a caller with an address finds it after `mailto:`."""
+        is_rewarded = self.address and self.sources[name].profile.allows.contact
+        return f"mailto:{self.address}" if is_rewarded else self.contact
+
+    def rate_limits(self, name: str) -> RateLimits:
+        """A source's own `rate` takes the place of all that its profile allows."""
+        source = self.sources[name]
+        allowed = source.profile.allows.granted(bool(self.address), bool(source.token_env))
+        limits = RateLimits(rate=source.rate) if "rate" in source.model_fields_set else allowed
+        return limits.model_copy(update={"concurrency": source.concurrency}) if source.concurrency else limits
 
     def read_settings(self, name: str) -> ReadSettings:
         profile, limits = self.sources[name].profile, self.limits

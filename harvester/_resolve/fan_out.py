@@ -36,15 +36,16 @@ async def resolve_all(
     replies: dict[Query, dict[str, Reply]] = {query: {} for query in distinct}
     whole = {query: anyio.Event() for query in distinct}
 
-    async def ask(name: str, asker: SourceAsker, query: Query) -> None:
-        replies[query][name] = await asker.ask(query)
+    def note(name: str, query: Query, reply: Reply) -> None:
+        replies[query][name] = reply
         if len(replies[query]) == len(live):
             whole[query].set()
 
     async def ask_all(name: str, client: Client) -> None:
         asker = SourceAsker(client, mode, timeout, patient=len(distinct) > 1)
         with timed(f"{name}: resolving"):
-            await map_concurrently(partial(ask, name, asker), distinct, client.source.parallel)
+            ask = partial(asker.ask, deliver=partial(note, name))
+            await map_concurrently(ask, await asker.groups(distinct), client.rate_limits.parallel)
 
     async with task_group() as group:
         for name, client in live.items():

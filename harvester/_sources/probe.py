@@ -1,4 +1,4 @@
-"""Lookup out whether a source can be reached, and what it offers."""
+"""Finding out whether a source can be reached, and what it offers."""
 
 import anyio
 
@@ -9,6 +9,8 @@ from harvester._net.client import Client, Mode, Session
 from harvester._runtime.concurrency import map_concurrently
 from harvester._sources.pages import listing_url, page_of, without_page_size
 from harvester._sources.resolver import Resolver
+from harvester._sources.services import service_of
+from harvester._sources.services.base import Service
 
 
 async def probe(client: Client, timeout: float) -> SourceInfo:
@@ -35,6 +37,8 @@ async def _resolver(client: Client, url: str) -> list[str]:
 
 async def _api(client: Client, api: str) -> list[str]:
     profile, session = client.source.profile, Session(client, Mode.REFRESH)
+    if profile.service:
+        return await _service(service_of(profile.service, api), session)
     if profile.pid_in_path:  # doira's mEDRA service has no listing at all
         await session.get(f"{api}/{next(iter(profile.listings.values()))}/10.5555/12345678")
     elif profile.listings:
@@ -47,6 +51,13 @@ async def _api(client: Client, api: str) -> list[str]:
             raise SourceError(f"{listing} gave {answer.problem}")
         page_of(answer, url, api)
     return ["local", *profile.known_schemes()]
+
+
+async def _service(service: Service, session: Session) -> list[str]:
+    answer = await session.get(f"{service.api}/{service.probe_path}")
+    if not answer.ok or service.items(answer.json) is None:
+        raise SourceError(f"it gave no list of records: {answer.problem}")
+    return ["local", *service.schemes]
 
 
 async def _dump(client: Client, dump: str) -> list[str]:

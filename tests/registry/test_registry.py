@@ -103,7 +103,7 @@ def test_where_the_registry_and_the_store_are_looked_for(tmp_path, monkeypatch):
 
 def test_the_packaged_registry_is_polite_and_harvests_nothing():
     sources = load_registry(bundled("registry.yaml")).sources.values()
-    assert len(sources) == 6
+    assert len(sources) == 10
     assert all(each.rate <= 3 and not each.is_harvested and urlsplit(each.api).scheme == "https" for each in sources)
 
 

@@ -15,6 +15,7 @@ _FILTERS = {"orcid": "orcid", "ror": "ror-id", "issn": "issn", "isbn": "isbn", "
 
 class Crossref(Service):
     id_prefix = "https://api.crossref.org/works/"
+    probe_path = "works?rows=1"
     schemes = ("doi", *_FILTERS)
     longest_url = 4000  # its request line has been limited to 4,096 bytes
     batches_miss = "a DOI that is an alias of another"

@@ -18,6 +18,7 @@ _VALUE_PREFIXES = {"ror": "https://ror.org/", "fundref": "https://doi.org/10.130
 
 class DataCite(Service):
     id_prefix = "https://api.datacite.org/dois/"
+    probe_path = "dois?page%5Bsize%5D=1"
     schemes = ("doi", "arxiv", *_FILTERS)
     longest_url = 8000
 

@@ -40,6 +40,7 @@ _AUTHORS_IN_A_LIST = 100
 
 class OpenAlex(Service):
     id_prefix = "https://openalex.org/"
+    probe_path = "works?per_page=1"
     schemes = ("openalex", *_NAMED_AT)
     longest_url = 8000  # its request line is limited to 8,190 bytes
 

@@ -12,6 +12,7 @@ _EXTERNAL = ("grid", "isni", "wikidata", "fundref")
 
 class Ror(Service):
     id_prefix = "https://ror.org/"
+    probe_path = "organizations"
     schemes = ("ror", *_EXTERNAL)
 
     def pid_urls(self, pid: Pid) -> list[str]:

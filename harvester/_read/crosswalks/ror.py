@@ -93,8 +93,8 @@ def _external_ids(found: _Organisation) -> tuple[list[tuple[str, str]], list[tup
     A withdrawn record was made in error, and its ids belong to another.
     """
     groups = found.external_ids or []
-    own: list[tuple[str, str]] | None = None
-    doubtful: list[tuple[str, str]] | None = None
+    own: list[tuple[str, str]] = []
+    doubtful: list[tuple[str, str]] = []
     for scheme, group in groups.items() if isinstance(groups, dict) else [(each.type, each) for each in groups]:
         listed = [group.all] if isinstance(group.all, str) else group.all or []
         values = list(dict.fromkeys(filter(None, [group.preferred, *listed])))

@@ -11,7 +11,7 @@ from xxhash import xxh3_128_hexdigest
 from harvester._identifiers.local import STABLE_OTF, is_url
 from harvester._identifiers.pids import pid
 from harvester._identifiers.schemes import CANONICAL
-from harvester._model.ontology import PREFIXES
+from harvester._model.ontology import PREFIXES, TERMS
 from harvester._model.records import Json
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 
@@ -151,6 +151,11 @@ def organisation(
     return draft.on_the_fly("organisation", fields, place)
 
 
+def organisation_type(word: str) -> str:
+    """From one of ROR's words, which OpenAlex uses too."""
+    return word.lower() if word.lower() in TERMS["types"] else "unspecified"
+
+
 def contribution(by: str | None, role: str, rank: int | None = None, affiliations: Iterable[str | None] = ()) -> Json:
     """Empty if there is nobody."""
     if not by:
@@ -174,10 +179,11 @@ def grant(
     doi: str | None = None,
     title: str | None = None,
     website: str | None = None,
+    url: str | None = None,
 ) -> str | None:
     """One that a product mentions. `funder` is a reference; without a number, the grant says only who paid."""
     number = text(number)
-    is_programme = bool(number and _PROGRAMME.fullmatch(number))
+    is_programme = names_programme(number)
     fields = present(
         identifiers=doi and identifiers([("doi", doi)]),
         grant_number=None if is_programme else number,
@@ -186,7 +192,11 @@ def grant(
         funding_stream=number if is_programme else None,
         website=link(website),
     )
-    return draft.on_the_fly("grant", fields)
+    return draft.embedded(url, "grant", fields) if url else draft.on_the_fly("grant", fields)
+
+
+def names_programme(grant_number: str | None) -> bool:
+    return bool(grant_number and _PROGRAMME.fullmatch(grant_number.strip()))
 
 
 def topic(

@@ -1,9 +1,8 @@
 """ROR's organisations, in schema 2 and schema 1."""
 
 from harvester._identifiers.pids import pid
-from harvester._model.ontology import TERMS
 from harvester._model.records import Json, Role
-from harvester._read.crosswalks import Crosswalk
+from harvester._read.crosswalks import Crosswalk, parts
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.crosswalks.shapes import Shape
 
@@ -77,7 +76,7 @@ def _convert(text: bytes, draft: Draft) -> None:
         other_names=other_names,
         website=_website(found),
         country=next((each.country_code for each in places if each and each.country_code), None),
-        types=list(dict.fromkeys(_type(word.lower()) for word in found.types or ())),
+        types=parts.distinct(map(parts.organisation_type, found.types or ())),
         ror_status=found.status,
         ror_relationships=[_relationship(each) for each in found.relationships or () if each.id],
         ror_other_ids=identifiers(doubtful),
@@ -97,8 +96,8 @@ def _external_ids(found: _Organisation) -> tuple[list[tuple[str, str]], list[tup
     doubtful: list[tuple[str, str]] = []
     for scheme, group in groups.items() if isinstance(groups, dict) else [(each.type, each) for each in groups]:
         listed = [group.all] if isinstance(group.all, str) else group.all or []
-        values = list(dict.fromkeys(filter(None, [group.preferred, *listed])))
-        for value in values if scheme else ():
+        values = parts.distinct([group.preferred, *listed])
+        for value in values if parts.text(scheme) else ():
             is_own = found.status != "withdrawn" and (len(values) == 1 or value == group.preferred)
             (own if is_own else doubtful).append((str(scheme).lower(), value))
     return own, doubtful
@@ -120,11 +119,7 @@ def _names(found: _Organisation) -> tuple[str | None, str | None, list[str]]:
 
 def _website(found: _Organisation) -> str | None:
     links = (_Link("website", each) if isinstance(each, str) else each for each in found.links or ())
-    return next((each.value for each in links if each.type == "website" and each.value), None)
-
-
-def _type(word: str) -> str:
-    return word if word in TERMS["types"] else "unspecified"
+    return next(filter(None, (parts.link(each.value) for each in links if each.type == "website")), None)
 
 
 def _relationship(related: _Relationship) -> Json:

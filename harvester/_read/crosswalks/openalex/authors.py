@@ -2,6 +2,7 @@
 
 from harvester._identifiers.pids import pid
 from harvester._model.records import Json
+from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.crosswalks.openalex.mentions import PLACEHOLDER_AUTHORS, ids_of, organisation, own_url
 from harvester._read.crosswalks.openalex.shapes import Authorship, Profile
@@ -15,12 +16,13 @@ def authors(authorships: list[Authorship], draft: Draft) -> list[Json]:
     for rank, each in enumerate(authorships, 1):
         profile = each.author or _NO_PROFILE
         if profile.id and holders.get(profile.id) is each:
-            fields = present(identifiers=ids_of(profile.id, ("orcid", profile.orcid)), name=_name(each, profile))
+            name = profile.display_name or each.raw_author_name
+            fields = present(identifiers=ids_of(profile.id, ("orcid", profile.orcid)), name=name)
             by: str | None = draft.embedded(profile.id, "person", fields)
         else:
             by = draft.on_the_fly("person", _as_the_work_says(each, profile), f"author {rank}")
         if by:
-            found.append(present(by=by, rank=rank, role="author", declared_affiliations=_affiliations(each, draft)))
+            found.append(parts.contribution(by, "author", rank, _affiliations(each, draft)))
     return found
 
 
@@ -53,20 +55,15 @@ def _likeness(authorship: Authorship, profile: Profile) -> tuple[bool, int]:
     return bool(authorship.raw_orcid), len(stated & known)
 
 
-def _name(authorship: Authorship, profile: Profile) -> str | None:
-    return profile.display_name or authorship.raw_author_name
-
-
 def _as_the_work_says(authorship: Authorship, profile: Profile) -> Json:
     """An ORCID beside a profile's id was inferred from that profile, which this author is not."""
     orcid = authorship.raw_orcid or (None if profile.id else profile.orcid)
     return present(identifiers=identifiers([("orcid", orcid)]), name=authorship.raw_author_name or profile.display_name)
 
 
-def _affiliations(authorship: Authorship, draft: Draft) -> list[str]:
+def _affiliations(authorship: Authorship, draft: Draft) -> list[str | None]:
     found = [organisation(each, draft) for each in authorship.institutions or ()]
-    found += [draft.on_the_fly("organisation", present(name=name)) for name in _unmatched(authorship)]
-    return list(dict.fromkeys(filter(None, found)))
+    return found + [parts.organisation(draft, name) for name in _unmatched(authorship)]
 
 
 def _unmatched(authorship: Authorship) -> list[str | None]:

@@ -1,7 +1,7 @@
 """OpenAlex's records that are not works."""
 
-from harvester._identifiers.local import is_url
 from harvester._model.records import Json
+from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.crosswalks.openalex import mentions, shapes
 from harvester._read.crosswalks.openalex.mentions import ids_of
@@ -37,16 +37,18 @@ def organisation(text: bytes, draft: Draft) -> None:
     """An institution, a funder or a publisher. Its `roles` are matched by name, and so link nothing."""
     found = draft.shaped(text, shapes.Organisation)
     ids, acronyms = found.ids or shapes.Ids(), found.display_name_acronyms or []
-    pairs = ("ror", found.ror or ids.ror), ("doi", ids.doi), ("wikidata", ids.wikidata), ("grid", ids.grid)
+    ror, is_funder = found.ror or ids.ror, mentions.is_funder(draft.url)
+    pairs = ("ror", None if is_funder else ror), ("fundref", ids.doi), ("wikidata", ids.wikidata), ("grid", ids.grid)
     names = [*acronyms[1:], *(found.display_name_alternatives or ()), *(found.alternate_titles or ())]
     fields = present(
         identifiers=ids_of(draft.url, *pairs),
         name=found.display_name,
         short_name=next(iter(acronyms), None),
         other_names=_other_names(found, names),
-        website=_link(found.homepage_url),
+        website=parts.link(found.homepage_url),
         country=found.country_code or next(iter(found.country_codes or ()), None),
         types=mentions.organisation_types(found),
+        openalex_ror=is_funder and ror,
     )
     draft.finish("organisation", fields)
 
@@ -66,20 +68,22 @@ def source(text: bytes, draft: Draft) -> None:
 
 def award(text: bytes, draft: Draft) -> None:
     found = draft.shaped(text, shapes.WholeAward)
+    is_programme = parts.names_programme(found.funder_award_id)
     funder = found.funder or shapes.Institution(found.funder_id, found.funder_display_name)
     fields = present(
         identifiers=identifiers([("doi", found.doi)]),
-        grant_number=found.funder_award_id,
+        grant_number=None if is_programme else found.funder_award_id,
         titles=found.display_name and {"none": found.display_name},
         abstracts=found.description and {"none": found.description},
         funding_agency=mentions.organisation(funder, draft),
-        funding_stream=found.funder_scheme,
+        funding_stream=found.funder_scheme or (is_programme and found.funder_award_id),
         currency=found.currency,
         funded_amount=found.amount,
         duration=present(
-            start=found.start_date or str(found.start_year or ""), end=found.end_date or str(found.end_year or "")
+            start=parts.date_in(found.start_date) or parts.date_of([found.start_year]),
+            end=parts.date_in(found.end_date) or parts.date_of([found.end_year]),
         ),
-        website=_link(found.landing_page_url),
+        website=parts.link(found.landing_page_url),
     )
     draft.finish("grant", fields)
 
@@ -87,7 +91,3 @@ def award(text: bytes, draft: Draft) -> None:
 def topic(text: bytes, draft: Draft) -> None:
     """Only a concept is its Wikidata item. The others name a page on a subject nearby, which several can share."""
     draft.finish("topic", mentions.topic_fields(draft.shaped(text, shapes.Topic)))
-
-
-def _link(url: str | None) -> str | None:
-    return url if url and is_url(url) else None

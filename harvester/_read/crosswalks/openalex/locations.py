@@ -2,13 +2,12 @@
 
 from harvester._identifiers.local import is_url, with_kind
 from harvester._identifiers.pids import may_stand_for_pid
-from harvester._model.ontology import PREFIXES
 from harvester._model.records import Json
+from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.crosswalks.openalex.mentions import own_url, venue
 from harvester._read.crosswalks.openalex.shapes import Biblio, HostVenue, Location, Source, Work
 
-_FABIO = PREFIXES["fabio"]
 #: OpenAlex's types, and Crossref's, which it used until 2023. An "article" can be of a journal or a conference.
 _CLASSES = {
     "article": "Article",
@@ -60,19 +59,19 @@ def _is_same(one: Location, other: Location) -> bool:
 
 
 def _primary(work: Work, doi: str | None, location: Location, draft: Draft) -> Json:
-    biblio, published = work.biblio or Biblio(), _publication_date(work)
+    biblio = work.biblio or Biblio()
     is_open = location.is_oa if location.is_oa is not None or not work.open_access else work.open_access.is_oa
     return present(
         type=_type(work, location.source),
         identifiers=identifiers([("doi", doi), *_urls(location)]),
-        dates=published and {"publication": [published]},
+        dates=parts.dates(publication=_publication_date(work)),
         access_rights=present(status=_ACCESS[is_open]),
         licence=_licence(location.license),
         version=location.version,
         biblio=present(
             issue=biblio.issue,
             volume=biblio.volume,
-            pages=present(first=biblio.first_page, last=biblio.last_page),
+            pages=parts.pages(biblio.first_page, biblio.last_page),
             in_=venue(location.source or Source(display_name=location.raw_source_name), draft),
         ),
         openalex_is_retracted=work.is_retracted,
@@ -93,7 +92,7 @@ def _copy(location: Location, draft: Draft) -> Json:
 
 
 def _holder(source: Source, draft: Draft) -> Json:
-    """A repository that holds a copy is no venue of the work. It is one of others, so the two URLs differ."""
+    """A repository that holds a copy is no venue of the work. It can be the venue of others, so the two URLs differ."""
     if source.type != "repository":
         return present(in_=venue(source, draft))
     fields, url = present(name=source.display_name), own_url(source.id)
@@ -117,14 +116,13 @@ def _type(work: Work, source: Source | None) -> Json:
         name = _CLASSES.get(work.type_crossref, name)
     elif word == "article" and source:
         name = {"journal": "JournalArticle", "conference": "ConferencePaper"}.get(source.type or "", name)
-    return present(class_=name and _FABIO + name, labels={"en": word}, defined_in=name and _FABIO.rstrip("/"))
+    return parts.manifestation_type(name, word)
 
 
 def _publication_date(work: Work) -> str | None:
     """OpenAlex writes 1 January where it knows only the year."""
-    if work.publication_date:
-        return work.publication_date.removesuffix("-01-01")
-    return f"{work.publication_year:04}" if work.publication_year else None
+    day = parts.date_in(work.publication_date)
+    return day.removesuffix("-01-01") if day else parts.date_of([work.publication_year])
 
 
 def _licence(name: str | None) -> str | None:

@@ -2,14 +2,15 @@
 
 from harvester._identifiers.pids import pid
 from harvester._model.kinds import Kind
-from harvester._model.ontology import TERMS
 from harvester._model.records import Json
+from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.crosswalks.openalex.shapes import Award, Institution, Source, Topic
 
 HOME = "https://openalex.org/"
 #: They stand for every unknown and every deleted author.
 PLACEHOLDER_AUTHORS = frozenset({f"{HOME}A9999999999", f"{HOME}A5317838346"})
+_FUNDERS = f"{HOME}F"
 _VENUE_TYPES = {
     "journal": "journal",
     "conference": "conference",
@@ -37,16 +38,23 @@ def ids_of(url: str | None, *pairs: tuple[str, str | None]) -> list[Json]:
 
 def organisation_types(found: Institution) -> list[str]:
     if found.type:
-        return [found.type if found.type in TERMS["types"] else "unspecified"]
-    return ["funder"] if (found.id or "").startswith(f"{HOME}F") else []
+        return [parts.organisation_type(found.type)]
+    return ["funder"] if is_funder(found.id) else []
+
+
+def is_funder(url: str | None) -> bool:
+    """A funder's ROR id is often its parent's (Horizon 2020 has the European Commission's), so it identifies none."""
+    return url is not None and url.startswith(_FUNDERS)
 
 
 def organisation(found: Institution, draft: Draft) -> str | None:
+    own_ror, near_ror = (None, found.ror) if is_funder(found.id) else (found.ror, None)
     fields = present(
-        identifiers=ids_of(found.id, ("ror", found.ror)),
+        identifiers=ids_of(found.id, ("ror", own_ror)),
         name=found.display_name,
         country=found.country_code,
         types=organisation_types(found),
+        openalex_ror=near_ror,
     )
     return mention(draft, found.id, "organisation", fields)
 
@@ -56,7 +64,7 @@ def publishers(source: Source, draft: Draft) -> list[Json]:
     if source.type == "repository":
         return []
     by = organisation(Institution(source.host_organization, source.host_organization_name or source.publisher), draft)
-    return [{"by": by, "role": "publisher"}] if by else []
+    return [parts.contribution(by, "publisher")] if by else []
 
 
 def issns(source: Source) -> list[tuple[str, str | None]]:
@@ -73,13 +81,9 @@ def venue(source: Source, draft: Draft) -> str | None:
 
 
 def grant(award: Award, funder: str | None, draft: Draft) -> str | None:
-    fields = present(
-        identifiers=identifiers([("doi", award.doi)]),
-        grant_number=award.funder_award_id,
-        titles=award.display_name and {"none": award.display_name},
-        funding_agency=funder,
+    return parts.grant(
+        draft, funder, award.funder_award_id, doi=award.doi, title=award.display_name, url=own_url(award.id)
     )
-    return mention(draft, award.id, "grant", fields)
 
 
 def topic_fields(topic: Topic) -> Json:

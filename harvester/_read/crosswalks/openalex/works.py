@@ -3,6 +3,7 @@
 import msgspec
 
 from harvester._model.records import Json
+from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.draft import Draft, present
 from harvester._read.crosswalks.openalex import mentions
 from harvester._read.crosswalks.openalex.authors import authors
@@ -23,7 +24,7 @@ _index_in_string = msgspec.json.Decoder(InvertedIndex).decode
 def work(text: bytes, draft: Draft) -> None:
     found = draft.shaped(text, Work)
     ids, location = found.ids or Ids(), primary_location(found)
-    doi, title, language = found.doi or ids.doi, found.title or found.display_name, found.language or "none"
+    doi = found.doi or ids.doi
     abstract = _abstract(found.abstract_inverted_index or {}, draft)
     pairs = ("doi", doi), ("pmid", ids.pmid), ("pmcid", ids.pmcid), ("mag", str(ids.mag or ""))
     publishers = mentions.publishers(location.source, draft) if location.source else []
@@ -31,8 +32,8 @@ def work(text: bytes, draft: Draft) -> None:
     fields = present(
         identifiers=mentions.ids_of(draft.url, *pairs),
         product_type=_PRODUCT_TYPES.get(found.type, "literature"),
-        titles=title and {language: [title]},
-        abstracts=abstract and {language: [abstract]},
+        titles=parts.texts([(found.language, found.title or found.display_name)]),
+        abstracts=parts.texts([(found.language, abstract)]),
         contributions=authors(found.authorships or [], draft) + publishers,
         manifestations=manifestations(found, doi, location, draft),
         topics=_subjects(found, draft),
@@ -55,7 +56,7 @@ def _abstract(index: InvertedIndex | str, draft: Draft) -> str:
     by_place = {place: word for word, places in positions.items() if type(places) is list for place in places}
     if positions and not by_place:
         draft.lost["abstract_inverted_index"] += 1
-    return " ".join(map(by_place.__getitem__, sorted(by_place))).strip()
+    return " ".join(map(by_place.__getitem__, sorted(by_place)))
 
 
 def _subjects(work: Work, draft: Draft) -> list[Json]:
@@ -93,4 +94,4 @@ def _funding(work: Work, draft: Draft) -> list[str]:
     ]
     awarding = {funder for _, funder in awards}
     awards += [(Award(), funder) for funder in funders if funder not in awarding]
-    return list(dict.fromkeys(filter(None, (mentions.grant(award, funder, draft) for award, funder in awards))))
+    return parts.distinct(mentions.grant(award, funder, draft) for award, funder in awards)

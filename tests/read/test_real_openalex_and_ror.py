@@ -46,7 +46,8 @@ def test_each_work_is_a_product_with_its_doi_title_and_year(works, found):
     for work, product in works:
         doi = work.get("doi") or work["ids"].get("doi")
         assert pids(product, "doi") == ([tail(doi).lower()] if doi else [])
-        assert product["titles"] == {work.get("language") or "none": [work["title"].strip()]}
+        title = work["title"].strip()
+        assert product.get("titles") == ({work.get("language") or "none": [title]} if title else None)
         assert product["manifestations"][0]["dates"]["publication"][0][:4] == str(work["publication_year"])
         assert ("abstracts" in product) == bool(work["abstract_inverted_index"])
 

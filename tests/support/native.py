@@ -41,6 +41,10 @@ class Harvested:
     def __getitem__(self, url):
         return self._by_url[url]
 
+    def url_of(self, url):
+        """As a reference to it reads after merging."""
+        return self._by_url[url]["local_identifier"] if url in self._by_url else url
+
     def of_kind(self, kind):
         return [each for each in self.entities if each["entity_type"] == kind]
 

@@ -46,8 +46,9 @@ def primary_location(work: Work) -> Location:
 
 def manifestations(work: Work, doi: str | None, primary: Location, draft: Draft) -> list[Json]:
     others = work.locations or map(_as_location, work.alternate_host_venues or ())
-    copies = [_copy(each, draft) for each in others if not _is_same(each, primary)]
-    return list(filter(None, [_primary(work, doi, primary, draft), *copies]))
+    found = [_primary(work, doi, primary, draft)]  # first, since it says the most of its venue
+    found += [_copy(each, draft) for each in others if not _is_same(each, primary)]
+    return list(filter(None, found))
 
 
 def _as_location(host: HostVenue) -> Location:

@@ -1,6 +1,7 @@
 """The organisations, venues, grants and topics that OpenAlex's records mention."""
 
-from harvester._identifiers.pids import pid
+import re
+
 from harvester._model.kinds import Kind
 from harvester._model.records import Json
 from harvester._read.crosswalks import parts
@@ -10,6 +11,8 @@ from harvester._read.crosswalks.openalex.shapes import Award, Institution, Sourc
 HOME = "https://openalex.org/"
 #: They stand for every unknown and every deleted author.
 PLACEHOLDER_AUTHORS = frozenset({f"{HOME}A9999999999", f"{HOME}A5317838346"})
+#: Matches the URL of an entity whose id is a PID. Both are canonical as they stand.
+numbered = re.compile(re.escape(HOME) + "([ACFIPSTVW][1-9][0-9]*)").fullmatch
 _FUNDERS = f"{HOME}F"
 _VENUE_TYPES = {
     "journal": "journal",
@@ -32,8 +35,10 @@ def mention(draft: Draft, url: str | None, kind: Kind, fields: Json) -> str | No
 
 def ids_of(url: str | None, *pairs: tuple[str, str | None]) -> list[Json]:
     """The pairs and OpenAlex's id, where that is a letter and a number."""
-    is_numbered = url and own_url(url) and pid("openalex", url).valid
-    return identifiers((*pairs, ("openalex", url)) if is_numbered else pairs)
+    found = identifiers(pairs) if pairs else []
+    if number := url and numbered(url):
+        found.append({"scheme": "openalex", "value": number[1]})
+    return found
 
 
 def organisation_types(found: Institution) -> list[str]:
@@ -87,5 +92,8 @@ def grant(award: Award, funder: str | None, draft: Draft) -> str | None:
 
 
 def topic_fields(topic: Topic) -> Json:
-    label = topic.display_name or topic.keyword
-    return present(identifiers=ids_of(topic.id, ("wikidata", topic.wikidata)), labels=label and {"none": label})
+    ids = ids_of(topic.id, ("wikidata", topic.wikidata)) if topic.wikidata else ids_of(topic.id)
+    fields: Json = {"identifiers": ids} if ids else {}
+    if label := topic.display_name or topic.keyword:
+        fields["labels"] = {"none": label}
+    return fields

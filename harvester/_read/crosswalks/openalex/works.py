@@ -8,7 +8,7 @@ from harvester._read.crosswalks.draft import Draft, present
 from harvester._read.crosswalks.openalex import mentions
 from harvester._read.crosswalks.openalex.authors import authors
 from harvester._read.crosswalks.openalex.locations import manifestations, primary_location
-from harvester._read.crosswalks.openalex.shapes import Award, Ids, Institution, InvertedIndex, Topic, Work
+from harvester._read.crosswalks.openalex.shapes import Award, Ids, Institution, InvertedIndex, Work
 
 _PRODUCT_TYPES: dict[str | None, str | None] = {
     "dataset": "research data",
@@ -28,7 +28,6 @@ def work(text: bytes, draft: Draft) -> None:
     abstract = _abstract(found.abstract_inverted_index or {}, draft)
     pairs = ("doi", doi), ("pmid", ids.pmid), ("pmcid", ids.pmcid), ("mag", str(ids.mag or ""))
     publishers = mentions.publishers(location.source, draft) if location.source else []
-    cited = filter(mentions.own_url, dict.fromkeys(found.referenced_works or ()))
     fields = present(
         identifiers=mentions.ids_of(draft.url, *pairs),
         product_type=_PRODUCT_TYPES.get(found.type, "literature"),
@@ -38,7 +37,7 @@ def work(text: bytes, draft: Draft) -> None:
         manifestations=manifestations(found, doi, location, draft),
         topics=_subjects(found, draft),
         funding=_funding(found, draft),
-        related_products=present(cites=[draft.reference(url) for url in cited]),
+        related_products=present(cites=_cited(found, draft)),
         openalex_is_authors_truncated=found.is_authors_truncated,
     )
     draft.finish("product", fields)
@@ -59,27 +58,38 @@ def _abstract(index: InvertedIndex | str, draft: Draft) -> str:
     return " ".join(map(by_place.__getitem__, sorted(by_place)))
 
 
+def _cited(work: Work, draft: Draft) -> list[str]:
+    sent = dict.fromkeys(work.referenced_works or ())
+    cited = list(filter(mentions.numbered, sent))
+    if len(cited) < len(sent):
+        draft.lost["referenced_works"] += 1
+    return cited
+
+
 def _subjects(work: Work, draft: Draft) -> list[Json]:
     """Topics replaced concepts, so concepts count only in a work that has no topics."""
     subjects: dict[str, Json] = {}
     for topic in (*(work.topics or work.concepts or ()), *(work.keywords or ())):
         if term := mentions.mention(draft, topic.id, "topic", mentions.topic_fields(topic)):
-            subjects.setdefault(term, present(term=term, provenance=_provenance(topic, draft)))
+            subjects.setdefault(term, _subject(term, topic.score))
+    if any("provenance" in each for each in subjects.values()):
+        draft.embedded(mentions.HOME, "organisation", {"name": "OpenAlex"})
     for code, name in {each.descriptor_ui: each.descriptor_name for each in work.mesh or ()}.items():
         if code:
-            term = draft.embedded(_MESH + code, "topic", present(labels=name and {"none": name}))
+            term = draft.embedded(_MESH + code, "topic", {"labels": {"none": name}} if name else {})
             subjects[term] = {"term": term}
     return list(subjects.values())
 
 
-def _provenance(topic: Topic, draft: Draft) -> list[Json]:
+def _subject(term: str, score: float | str | None) -> Json:
+    """Older records give the score as text."""
     try:
-        trust = float(topic.score or 0)
+        trust = float(score or 0)
     except ValueError:
-        return []
+        trust = 0
     if not 0 < trust <= 1:
-        return []
-    return [{"associated_with": draft.embedded(mentions.HOME, "organisation", {"name": "OpenAlex"}), "trust": trust}]
+        return {"term": term}
+    return {"term": term, "provenance": [{"associated_with": mentions.HOME, "trust": trust}]}
 
 
 def _funding(work: Work, draft: Draft) -> list[str]:

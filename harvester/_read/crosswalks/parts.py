@@ -1,9 +1,10 @@
 """What the crosswalks have in common: DOIs, dates, pages, types, texts, agents, grants and topics."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
+from typing import TypeVar
 from urllib.parse import quote
 
 from xxhash import xxh3_128_hexdigest
@@ -14,6 +15,8 @@ from harvester._identifiers.schemes import CANONICAL
 from harvester._model.ontology import PREFIXES, TERMS
 from harvester._model.records import Json
 from harvester._read.crosswalks.draft import Draft, identifiers, present
+
+T = TypeVar("T")
 
 DOI_RESOLVER = "https://doi.org/"
 
@@ -30,6 +33,11 @@ _PROGRAMME = re.compile(r"(?:eu[ -]?)?(?:h|horizon ?|fp ?[4-7]\W*)?(?:(?:19|20)[
 def text(value: str | None) -> str | None:
     """Without outer space, and None if nothing is left. Markup stays."""
     return (value.strip() or None) if value else None
+
+
+def listed(value: list[T] | T | None) -> list[T]:
+    """For a field that holds one item in some records and a list in others."""
+    return value if isinstance(value, list) else [value] if value else []
 
 
 def link(value: str | None) -> str | None:
@@ -59,6 +67,21 @@ def doi_urls(dois: Iterable[str | None]) -> list[str]:
         elif doi := _canonical_doi(sent.strip()):
             found[DOI_RESOLVER + doi_in_path(doi)] = None
     return list(found)
+
+
+def related_products(dois: Mapping[str, Sequence[str]], own_doi: str) -> Json:
+    """From the DOIs for each relation, in the table's order. A product is not related to itself."""
+    found = {relation: doi_urls(sent) for relation, sent in dois.items() if sent}
+    for own in doi_urls([own_doi]) if found else ():
+        for urls in (urls for urls in found.values() if own in urls):
+            urls.remove(own)
+    return present(**found)
+
+
+def grant_doi(value: str | None) -> str | None:
+    """Not a funder's DOI, which depositors also give here and which would join all of that funder's grants."""
+    doi = valid("doi", value)
+    return None if not doi or doi.startswith("10.13039/") else doi
 
 
 def date_of(parts: Sequence[int | None]) -> str | None:
@@ -113,6 +136,12 @@ def texts(pairs: Iterable[tuple[str | None, str | None]]) -> dict[str, list[str]
         if (words := text(sent)) and words not in (held := found.setdefault(language(tag), [])):
             held.append(words)
     return found
+
+
+def with_subtitles(titles: list[str], subtitles: Iterable[str | None]) -> list[str]:
+    """The first title with each subtitle that it does not hold already. Without a title, the subtitles."""
+    found = distinct(map(text, subtitles))
+    return [f"{titles[0].rstrip(':')}: {each}" for each in found if each not in titles[0]] if titles else found
 
 
 def single_texts(pairs: Iterable[tuple[str | None, str | None]]) -> Json:

@@ -107,7 +107,7 @@ def _licence(work: Work) -> Licence | None:
 
 
 def _access(licence: Licence | None, work: Work) -> tuple[str | None, str | None]:
-    """The status, and the end of an embargo. Both are as of the day of indexing, so that a record always reads alike."""
+    """The status, and the end of an embargo. Both are as of the day of indexing, so a record always reads alike."""
     if not (licence and parts.is_open_licence(licence.url)):
         return None, None
     start, indexed = date_of(licence.start), date_of(work.indexed)
@@ -115,7 +115,7 @@ def _access(licence: Licence | None, work: Work) -> tuple[str | None, str | None
 
 
 def _updated(work: Work, types: tuple[str, ...]) -> str | None:
-    """The first such update. `update-to` is on the notice, which is not itself retracted unless it replaced the work."""
+    """The first such update. `update-to` is on the notice, which is not retracted unless it replaced the work."""
     if not (work.updated_by or work.update_to):
         return None
     updates = work.updated_by + [each for each in work.update_to if each.doi.lower() == work.doi.lower()]

@@ -50,7 +50,7 @@ def _ids(sent: Contributor) -> list[NameIdentifier]:
 
 
 def _orcids(ids: list[NameIdentifier]) -> list[str]:
-    """The valid ones, or else those that are malformed, to be reported. An ISNI looks the same, so it takes the word."""
+    """The valid ones, or else the malformed, to be reported. Only the word ORCID tells one from an ISNI."""
     if not ids:
         return []
     named = (each for each in ids if "orcid" in f"{each.name_identifier_scheme} {each.name_identifier}".lower())

@@ -79,7 +79,7 @@ def _participation(draft: Draft, sent: Contributor, place: int) -> Json:
 
 
 def _own_alternates(sent: Attributes, is_book: bool) -> list[tuple[str, str | None]]:
-    """A repository's names for a text. Any other is too often that of the article, preprint or book behind a deposit."""
+    """A repository's names for a text. Any other is too often that of the article or book behind a deposit."""
     pairs = [(each.identifier_type, each.identifier) for each in sent.identifiers]
     pairs += [(each.alternate_identifier_type, each.alternate_identifier) for each in sent.alternate_identifiers]
     schemes = ("handle", "urn", "isbn") if is_book else ("handle", "urn")

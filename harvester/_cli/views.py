@@ -58,7 +58,15 @@ def _how(answer: SourceAnswer) -> str:
 def harvest(report: HarvestReport) -> None:
     rows = ((name, each.status, each.records, each.rejected, each.parts_read) for name, each in report.sources.items())
     table(rows, ("Source", "Status", "Records", "Rejected", "Parts read"))
+    for name, source in report.sources.items():
+        _lost_fields(name, source.lost_fields)
     say(f"{_run(report)}, in {report.seconds:.1f} s")
+
+
+def _lost_fields(source: str, counts: dict[str, int]) -> None:
+    if counts:
+        fields = ", ".join(f"{path} in {counted(number, 'record')}" for path, number in counts.items())
+        say(f"{source}: fields left out for their unexpected shape: {fields}")
 
 
 def trouble(source: SourceReport) -> str:
@@ -95,6 +103,7 @@ def status(found: Status) -> None:
     for name, source in found.sources.items():
         if source.status in ("failed", "held", "incomplete"):
             say(f"{name}: {source.detail}")
+        _lost_fields(name, source.lost_fields)
         for reject in source.rejects:
             say(f"{name}: {place(reject.file, reject.line)}: {reject.reason}")
         if source.rejected > len(source.rejects):

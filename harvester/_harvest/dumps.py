@@ -76,7 +76,9 @@ class DumpHarvest:
         if not (path := download.kept()):
             raise SourceError("offline, and it has not been downloaded")
         found = await self._read(path, name)
-        if not found.shortfall and (download.had_length() or await run_sync(proves_its_end, path)):
+        if not found.shortfall and (
+            download.had_length() or await run_sync(proves_its_end, path, self._reading.dialect)
+        ):
             return found
         download.distrust()
         return replace(found, lost=await run_sync(self._lost))
@@ -89,7 +91,7 @@ class DumpHarvest:
         if before and own and before.fingerprint == own and self._shared.intact >= {s.name for s in before.segments}:
             reading.segments = {each.name: each for each in before.segments}
             return DumpOutcome(fingerprint=own)
-        parts = await run_sync(parts_of, path, name, reading.bounds)
+        parts = await run_sync(parts_of, path, name, reading.bounds, reading.dialect)
         await run_sync(reading.read_parts, parts, self._step("reading"), limiter=self._shared.turns)
         if await run_sync(fingerprint, path) != files:
             raise SourceError("it changed while it was being read; run again")

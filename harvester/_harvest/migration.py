@@ -48,7 +48,8 @@ def migration_job(job: MigrationJob) -> Segment:
     writer.add_file(old.file, [])
     for file, records in groupby(SegmentReader(folder, old).records(range(old.rows)), lambda record: record.file):
         writer.add_file(file, records)
-    new = replace(writer.write(folder, f"{key}-0"), rejected=old.rejected, other_kinds=old.other_kinds)
+    new = writer.write(folder, f"{key}-0")
+    new = replace(new, rejected=old.rejected, other_kinds=old.other_kinds, lost_fields=old.lost_fields)
     if rejects := old.checksums.get("rejects.jsonl"):
         write_file(folder / f"{new.name}.rejects.jsonl", (folder / f"{old.name}.rejects.jsonl").read_bytes())
         new = replace(new, checksums=new.checksums | {"rejects.jsonl": rejects})

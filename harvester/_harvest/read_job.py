@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import orjson
 
 from harvester._errors import SourceError
 from harvester._harvest.grouping import Group
+from harvester._read.crosswalks import dialect_of
 from harvester._read.saved_pages import SavedPage, saved_page
 from harvester._read.settings import ReadSettings
 from harvester._runtime.files import read_json, write_file
-from harvester._store.manifest import Segment
+from harvester._store.manifest import Outdated, Segment
 from harvester._unpack.dump import Batch, Part
 from harvester._unpack.packing import Allowance, LimitError
 
@@ -24,6 +26,7 @@ class ReadJob:
     allowance: Allowance  # of the whole dump, as far as it is known to be used
     reject_room: int  # how many more of the source's rejects may be stored
     folder: Path
+    outdated: Outdated = field(default_factory=dict)  # records to pass over
 
 
 @dataclass
@@ -50,11 +53,12 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
 def read_job(job: ReadJob) -> ReadResult:
     # Arrow is imported here, so that the coordinator need not.
     from harvester._fuse import final
-    from harvester._read.crosswalks.reader import ServiceReader
-    from harvester._read.repeats import RepeatAwareReader
+    from harvester._read.entry_readers import reader_for
+    from harvester._read.repeats import read_sparing_repeats
     from harvester._store.writer import SegmentWriter
 
     result, writer, reasons = ReadResult(), SegmentWriter(final, job.reject_room), dict[str, str]()
+    service = job.settings.service
 
     def write() -> None:
         # Another harvest may read more of the same input, and a name must always mean the same records.
@@ -67,17 +71,13 @@ def read_job(job: ReadJob) -> ReadResult:
         if writer.is_full:
             write()
             writer = SegmentWriter(final, writer.reject_room)
-        if job.settings.service:
-            native = ServiceReader(job.settings)
-            writer.add_file(batch.file, native.entries(batch.entries))
-            writer.add_unread(native.rejected, native.other_kinds)
-            continue
-        reader = RepeatAwareReader(job.settings, batch.kind)
-        writer.add_file(batch.file, reader.entries(batch.entries))
+        new_reader = partial(reader_for, job.settings, batch.kind, frozenset(job.outdated.get(batch.file, ())))
+        reader = new_reader()
+        writer.add_file(batch.file, read_sparing_repeats(reader, batch.entries, new_reader))
         if reader.needed:
             return ReadResult(needed_contexts=sorted(reader.needed))
-        result.pages += _whole_pages(batch.file, reader.documents)
-        writer.add_unread(reader.rejected, reader.other_kinds)
+        result.pages += filter(None, (saved_page(batch.file, text, None, service) for text in reader.documents))
+        writer.add_unread(reader.rejected, reader.other_kinds, reader.lost_fields)
         reasons = dict.fromkeys(reader.deferred, batch.file) | reasons
     if writer.files and not result.refusal:
         write()
@@ -89,11 +89,12 @@ def read_job(job: ReadJob) -> ReadResult:
 
 def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
     """Notes in `result` all but their records. A part that cannot be read does not spoil the others."""
-    allowance = job.allowance.copy()
+    allowance, max_line, service = job.allowance.copy(), job.settings.max_line, job.settings.service
+    dialect = dialect_of(service)
     for content in job.group:
         try:
-            for batch in content.batches(allowance, job.settings.max_line) if isinstance(content, Part) else [content]:
-                result.pages += _streamed_pages(batch)
+            for batch in content.batches(allowance, max_line, dialect) if isinstance(content, Part) else [content]:
+                result.pages += _streamed_pages(batch, service)
                 if not batch.entries and not batch.envelopes:
                     result.empty_files.append(batch.file)
                 yield batch
@@ -105,9 +106,5 @@ def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
     result.unpacked = allowance.used - job.allowance.used
 
 
-def _streamed_pages(batch: Batch) -> Iterator[SavedPage]:
-    return filter(None, (saved_page(batch.file, each.text, each.items) for each in batch.envelopes))
-
-
-def _whole_pages(file: str, documents: list[bytes]) -> Iterator[SavedPage]:
-    return filter(None, (saved_page(file, text) for text in documents if b'"meta"' in text or b'"total"' in text))
+def _streamed_pages(batch: Batch, service: str | None) -> Iterator[SavedPage]:
+    return filter(None, (saved_page(batch.file, each.text, each.items, service) for each in batch.envelopes))

@@ -12,15 +12,17 @@ from harvester._errors import SourceError
 from harvester._harvest.grouping import Group, grouped
 from harvester._harvest.read_job import ReadJob, ReadResult, read_job, read_receipt
 from harvester._net.client import Client, Mode
+from harvester._read.crosswalks import crosswalk_of, dialect_of
+from harvester._read.recognition import any_dialect, wrong_profile
 from harvester._read.saved_pages import SavedPage, missing_pages
 from harvester._read.settings import READER_VERSION
 from harvester._runtime.files import digest_of
 from harvester._runtime.workers import SMALL, Workers, check_cancelled
 from harvester._sources.contexts import add_context
-from harvester._store.manifest import SEGMENT_VERSION, Segment, Snapshot
+from harvester._store.manifest import SEGMENT_VERSION, Outdated, Segment, Snapshot
 from harvester._store.rejects import STORED_PER_SOURCE
 from harvester._store.upkeep import is_intact
-from harvester._unpack.dump import Batch, Part, refuse_bombs
+from harvester._unpack.dump import Batch, Part, first_entries, refuse_bombs
 from harvester._unpack.packing import Allowance, Bounds, LimitError
 
 #: A larger part is cut here and its pieces handed out, so that all workers share it.
@@ -37,6 +39,7 @@ class SegmentMaker:
         self._contexts: dict[str, Any] = {}
         limits = client.registry.limits
         self.bounds = Bounds(limits.decompressed, limits.expansion)
+        self.dialect = dialect_of(self._settings.service)
         self.signature = digest_of(READER_VERSION, SEGMENT_VERSION, client.name, self._settings)
         self.segments: dict[str, Segment] = {}
         self.problems: list[str] = []
@@ -63,24 +66,51 @@ class SegmentMaker:
                 else:
                     yield from self._pieces(part)
 
-        self._begin_dump(sum(path.stat().st_size for path in {part.path for part in parts} if path.exists()))
+        packed_size = sum(path.stat().st_size for path in {part.path for part in parts} if path.exists())
+        is_small = sum(part.size for part in parts) < SMALL
+        self._begin_dump(packed_size)
         refuse_bombs(parts, self._allowance.copy(), check_cancelled)
-        self._read_groups(grouped(contents()), sum(part.size for part in parts) < SMALL)
+        self._refuse_other_formats(parts)
+        self._read_groups(grouped(contents()), is_small)
+        if outdated := self._outdated_records():
+            self.segments, self.problems, parts_read = {}, [], self.parts_read
+            self._begin_dump(packed_size, outdated)
+            self._read_groups(grouped(contents()), is_small)  # only the groups that hold any are read again
+            self.parts_read = max(parts_read, self.parts_read - parts_read)
         self.problems += missing_pages(self._pages)
         progress(len(parts), len(parts))
 
     def read(self, batches: Iterable[Batch], size: int) -> None:
         self._read_groups(((batch,) for batch in batches), size < SMALL)
 
-    def _begin_dump(self, packed_size: int) -> None:
+    def _refuse_other_formats(self, parts: list[Part]) -> None:
+        sample = first_entries(parts, self._allowance.copy(), self._settings.max_line, any_dialect())
+        if advice := wrong_profile(sample, self._settings.service):
+            raise SourceError(advice)
+
+    def _begin_dump(self, packed_size: int, outdated: dict[str, Outdated] | None = None) -> None:
+        """`outdated` is by the key of a group."""
         self._allowance = Allowance(self.bounds, packed_size)
         self._pages: list[SavedPage] = []
         self._empty_files: list[str] = []
         self._rejected = 0
+        self._outdated = outdated or {}
+
+    def _outdated_records(self) -> dict[str, Outdated]:
+        partition = self._settings.service and crosswalk_of(self._settings.service).partition
+        if not partition:
+            return {}
+        files = (file for segment in self.ordered() for file in segment.files or [segment.file])
+        dates = {file: found[0] for file in files if (found := partition.search(file))}
+        if len(set(dates.values())) < 2:
+            return {}
+        from harvester._store.outdated import outdated_records  # Arrow is slow to import
+
+        return outdated_records(self._folder, self.ordered(), dates)
 
     def _pieces(self, part: Part) -> Iterator[Batch]:
         try:
-            yield from part.batches(self._allowance, self._settings.max_line)
+            yield from part.batches(self._allowance, self._settings.max_line, self.dialect)
         except LimitError:
             raise
         except SourceError as error:
@@ -103,7 +133,9 @@ class SegmentMaker:
                 if key in keys:
                     continue
                 keys.add(key)
-                waiting.append(step := self._reusable(key) or self._job(key, group))
+                if outdated := self._outdated.get(key, {}):
+                    key = digest_of(key, outdated)
+                waiting.append(step := self._reusable(key) or replace(self._job(key, group), outdated=outdated))
                 if isinstance(step, ReadJob):
                     yield step
                 accept_receipts()

@@ -54,6 +54,7 @@ def _failed(before: SourceState, detail: str, run: int, started: float) -> Sourc
     """The source keeps all that it had."""
     records, rejected = (before.snapshot.records, before.snapshot.rejected) if before.snapshot else (0, 0)
     report = SourceReport("failed", records, rejected, seconds=round(time.time() - started, 3), detail=detail)
+    report = replace(report, lost_fields=before.snapshot.lost_fields) if before.snapshot else report
     return replace(before, report=report, run=run, attempted=started)
 
 
@@ -162,6 +163,7 @@ class _Harvest:
             snapshot = replace(state.snapshot, segments=left, complete=False, fingerprint=None)
             detail = "damaged segments could not be rebuilt; their records are missing until it is harvested again"
             report = SourceReport("incomplete", snapshot.records, snapshot.rejected, detail=detail)
+            report = replace(report, lost_fields=snapshot.lost_fields)
             self._states[name] = replace(state, snapshot=snapshot, report=report)
         elif tried.run == self._shared.run:
             self._states[name] = replace(state, report=tried.report)
@@ -211,6 +213,7 @@ class _Harvest:
         sources = {}
         for name, state in self._states.items():
             last = state.report or SourceReport("skipped")
-            sources[name] = last if name in taken else SourceReport("skipped", last.records, last.rejected)
+            skipped = SourceReport("skipped", last.records, last.rejected, lost_fields=last.lost_fields)
+            sources[name] = last if name in taken else skipped
         now = time.time()
         return HarvestReport(number, timestamp(now), round(now - self._started, 3), sources, counts)

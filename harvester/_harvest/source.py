@@ -48,7 +48,8 @@ class SourceHarvest:
         snapshot = Snapshot(self._reading.ordered(), as_of or self._started, not shortfalls, dump.fingerprint)
         deletes_unproven = bool(dump.lost or api.deletes_unproven or (unread and before.snapshot))
         name = client.source.dump and client.source.dump.partition("?")[0]
-        evidence = Evidence(snapshot, before.snapshot, shortfalls, deletes_unproven, self._first_reject(snapshot), name)
+        reject, expected = self._first_reject(snapshot), client.source.profile.service or "SKG-IF"
+        evidence = Evidence(snapshot, before.snapshot, shortfalls, deletes_unproven, reject, name, expected)
         return evidence, api.states
 
     def _first_reject(self, snapshot: Snapshot) -> str | None:
@@ -71,4 +72,5 @@ class SourceHarvest:
     def _report(self, verdict: Verdict, snapshot: Snapshot | None) -> SourceReport:
         records, rejected = (snapshot.records, snapshot.rejected) if snapshot else (0, 0)
         seconds = round(time.time() - self._started, 3)
-        return SourceReport(verdict.status, records, rejected, self._reading.parts_read, seconds, verdict.detail)
+        report = SourceReport(verdict.status, records, rejected, self._reading.parts_read, seconds, verdict.detail)
+        return replace(report, lost_fields=snapshot.lost_fields) if snapshot else report

@@ -23,6 +23,7 @@ class Evidence:
     deletes_unproven: bool  # it lacks published records that nothing shows to be gone
     first_reject: str | None
     dump: str | None
+    format: str = "SKG-IF"  # or the service whose records are expected
 
 
 def verdict_on(found: Evidence, allow_shrink: bool) -> Verdict:
@@ -34,7 +35,7 @@ def verdict_on(found: Evidence, allow_shrink: bool) -> Verdict:
         shrank = f"it shrank from {found.before.records:,} to {found.snapshot.records:,} records"
         return Verdict("held", _joined(f"{shrank}; if that is right, harvest with --allow-shrink", reject))
     if _is_empty_by_mistake(found, allow_shrink):
-        return Verdict("failed", _joined(shortfalls or f"{found.dump or 'it'} holds no SKG-IF record", reject))
+        return Verdict("failed", _joined(shortfalls or f"{found.dump or 'it'} holds no {found.format} record", reject))
     if shortfalls:
         return Verdict("incomplete", shortfalls)
     return Verdict("unchanged" if _is_same(found.before, found.snapshot) else "updated", reject)

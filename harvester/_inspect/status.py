@@ -36,6 +36,7 @@ def _source(name: str, state: SourceState, store: Store, rejects: int | None) ->
         by_kind=snapshot.by_kind,
         rejected=snapshot.rejected,
         rejects=list(islice(rejects_in(store.segments, name, snapshot), rejects)),
+        lost_fields=snapshot.lost_fields,
     )
 
 

@@ -78,6 +78,8 @@ class SourceReport:
     requests: int = 0  # sent in this run, with each redirect and retry
     retries: int = 0
     waited: float = 0.0  # seconds in pauses that the source asked for, and between attempts
+    #: By the path of a service's field, the records that were read without it because its shape was not foreseen.
+    lost_fields: dict[str, int] = field(default_factory=dict, hash=False)
 
     @property
     def complete(self) -> bool:
@@ -132,6 +134,7 @@ class SourceStatus:
     by_kind: dict[str, int] = field(default_factory=dict)
     rejected: int = 0
     rejects: list[Reject] = field(default_factory=list)
+    lost_fields: dict[str, int] = field(default_factory=dict)  # as in SourceReport
 
 
 @dataclass(frozen=True)

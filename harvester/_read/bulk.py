@@ -1,6 +1,6 @@
 """Reading many entries at once."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,6 +31,7 @@ class BulkReader(Reader):
     def __init__(self, settings: ReadSettings, kind: Kind | None = None) -> None:
         super().__init__(settings, kind)
         self.needed: set[str] = set()
+        self.lost_fields: Counter[str] = Counter()  # none: a field of the wrong shape rejects an SKG-IF record
         self.documents: list[bytes] = []  # the entries that may be more than a record
 
     def entries(self, entries: list[Entry]) -> Iterator[Record | TypedRecords]:

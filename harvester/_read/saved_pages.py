@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from harvester._errors import RecordError
+from harvester._read.crosswalks import crosswalk_of
 from harvester._read.reader import items_of
-from harvester._unpack.parsing import parse
+from harvester._unpack.parsing import INT64, parse
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,30 @@ class SavedPage:
     has_next: bool
 
 
-def saved_page(file: str, text: bytes, items: int | None = None) -> SavedPage | None:
+def saved_page(file: str, text: bytes, items: int | None = None, service: str | None = None) -> SavedPage | None:
     """None for JSON that is no page. `items` is how many the page held, if `text` has only the first."""
+    if not (service or b'"meta"' in text or b'"total"' in text):
+        return None
     try:
         document = parse(text)
     except RecordError:
         return None
+    return _service_page(file, document, items, service) if service else _skg_if_page(file, document, items)
+
+
+def _service_page(file: str, answer: Any, items: int | None, service: str) -> SavedPage | None:
+    """Only its total counts: a service may give a cursor on its last page too."""
+    crosswalk, held, total = crosswalk_of(service), answer, answer
+    for key in crosswalk.total:
+        total = _object(total).get(key)
+    while isinstance(held, dict):
+        held = next((held[key] for key in crosswalk.holders if key in held), None)
+    if type(total) is not int or not 0 <= total < INT64 or not isinstance(held, list):
+        return None
+    return SavedPage(file, service if held else "", len(held) if items is None else items, total, has_next=False)
+
+
+def _skg_if_page(file: str, document: Any, items: int | None) -> SavedPage | None:
     if not isinstance(document, dict) or (held := items_of(document)) is None:
         return None
     if "meta" not in document and "total" not in document:

@@ -11,6 +11,9 @@ FORMAT = 2
 SEGMENT_VERSION = 2
 _MOST_KIND_NAMES, _OTHER_KINDS = 20, "other"
 
+#: By file, the URLs of the records that a dump holds again under a later date.
+Outdated = dict[str, list[str]]
+
 
 def commonest_kinds(counts: Counter[str]) -> dict[str, int]:
     """A source may invent any number of kinds. The rarer ones are counted together."""
@@ -31,6 +34,7 @@ class Segment:
     files: list[str] = field(default_factory=list)  # the parts that share it, if there are several
     other_kinds: dict[str, int] = field(default_factory=dict)  # records that are counted, and not in the graph
     version: int = 1
+    lost_fields: dict[str, int] = field(default_factory=dict)  # records that were read without a field, by its path
 
     @property
     def has_references(self) -> bool:
@@ -68,6 +72,11 @@ class Snapshot:
     @property
     def rejected(self) -> int:
         return sum(segment.rejected for segment in self.segments)
+
+    @property
+    def lost_fields(self) -> dict[str, int]:
+        """The commonest first."""
+        return dict(sum((Counter(segment.lost_fields) for segment in self.segments), Counter[str]()).most_common())
 
 
 @dataclass(frozen=True)

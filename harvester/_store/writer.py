@@ -42,6 +42,7 @@ class SegmentWriter:
         self._stored_rejects: list[bytes] = []
         self._rejected = 0
         self._other_kinds: Counter[str] = Counter()
+        self._lost_fields: Counter[str] = Counter()
         self._embedded: set[bytes] = set()
         self._scopes: set[str] = set()
         self._by_kind: Counter[str] = Counter()
@@ -73,13 +74,14 @@ class SegmentWriter:
         self._by_kind[kind] += records
         self._scopes.add(scope)
 
-    def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str]) -> None:
-        """What gave no record in the file that was added last."""
+    def add_unread(self, rejected: list[Rejected], other_kinds: Counter[str], lost_fields: Counter[str]) -> None:
+        """What was not read of the file that was added last."""
         stored = rejected[: max(self.reject_room, STORED_PER_SEGMENT - len(self._stored_rejects), 0)]
         self._stored_rejects += (orjson.dumps({"file": self.files[-1], **each._asdict()}) + b"\n" for each in stored)
         self.reject_room -= len(stored)
         self._rejected += len(rejected)
         self._other_kinds.update(other_kinds)
+        self._lost_fields.update(lost_fields)
 
     def _is_repeat(self, embedded: Record) -> bool:
         """A journal is embedded in each of its articles."""
@@ -110,6 +112,7 @@ class SegmentWriter:
             files=self.files if len(self.files) > 1 else [],
             other_kinds=commonest_kinds(self._other_kinds),
             version=SEGMENT_VERSION,
+            lost_fields=dict(self._lost_fields),
         )
 
 

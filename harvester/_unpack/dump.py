@@ -4,7 +4,9 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from harvester._model.kinds import Kind, kind_named
 from harvester._model.marks import STORE_MARK
 from harvester._runtime.files import checksum, digest_of
 from harvester._unpack import packing
+from harvester._unpack.dialect import SKG_IF, Dialect
 from harvester._unpack.encoding import as_utf8
 from harvester._unpack.framing import MAX_LINE, CutShortError, Entry, Envelope, entries, is_one_value
 from harvester._unpack.packing import Allowance, Bounds, LimitError
@@ -22,6 +25,7 @@ from harvester._unpack.packing import Allowance, Bounds, LimitError
 _BATCH_ENTRIES, _BATCH_BYTES = 10_000, 20 << 20
 #: So much of a packed part is unpacked, at least, before it passes for no bomb.
 _SURVEYED = 512 << 10
+_SAMPLED_FILES, _SAMPLED_ENTRIES = 16, 5
 _PACKED = r"(?:\.(?:gz|bz2|xz))?$"
 #: Formats that take some bytes to hold nothing.
 _NEVER_EMPTY = re.compile(r"(?i)\.(?:gz|bz2|xz|tgz|tar|zip|zst|7z)$")
@@ -31,6 +35,7 @@ _NEVER_DATA = re.compile(
     r"|\.(?:md|pdf|html?|png|jpe?g|md5|sha\d+)$"
 )
 _ABOUT_THE_DUMP = re.compile(r"(?i)(?:^|/)(?:manifest|metadata|datapackage|ro-crate-metadata)\.json$")
+_ONLY_PACKED = re.compile(r"(?i)(?:^|/)[^./]+\.(?:gz|bz2|xz)$")
 _STARTS_LIKE_DATA = re.compile(rb'\s*(?:\[\s*)?\{\s*"')
 _HAS_A_RECORD_LINE = re.compile(rb'(?m)^\{\s*".*"local.identifier"|^\{\s*"local.identifier"')
 
@@ -81,10 +86,12 @@ class Part:
         with packing.damage():
             return digest_of(self.name, checksum(self.path))
 
-    def batches(self, allowance: Allowance, max_line: int) -> Iterator[Batch]:
+    def batches(self, allowance: Allowance, max_line: int, dialect: Dialect = SKG_IF) -> Iterator[Batch]:
         for file in self.files(allowance):
+            if file.in_tar and dialect.side_files([file.name]):
+                continue
             try:
-                yield from _batches(file.name, file.chunks, max_line, self.alone and not file.in_tar)
+                yield from _batches(file.name, file.chunks, max_line, self.alone and not file.in_tar, dialect)
             except SourceError as error:
                 raise type(error)(f"{file.name}: {error}") if file.in_tar else error from None
 
@@ -123,8 +130,25 @@ def refuse_bombs(parts: list[Part], allowance: Allowance, check_cancelled: Calla
             continue  # reading will name the damage
 
 
-def parts_of(path: Path, name: str, bounds: Bounds) -> list[Part]:
+def first_entries(parts: list[Part], allowance: Allowance, max_line: int, dialect: Dialect) -> Iterator[bytes]:
+    """A few of each of the first files. Damage is passed over, for reading to name."""
+    for part in parts[:_SAMPLED_FILES]:
+        with suppress(SourceError):
+            files = (each for each in part.files(allowance) if not _ABOUT_THE_DUMP.search(each.name))
+            for file in islice(files, _SAMPLED_FILES):
+                with suppress(SourceError, UnicodeError):
+                    found = entries(file.chunks, max_line, holders=dialect.holders)
+                    yield from (entry.text for entry in islice(found, _SAMPLED_ENTRIES))
+
+
+def parts_of(path: Path, name: str, bounds: Bounds, dialect: Dialect = SKG_IF) -> list[Part]:
     """`name` is what to call a dump that is a single file."""
+    parts = _all_parts(path, name, bounds)
+    side_files = dialect.side_files([part.name for part in parts if not part.alone])
+    return [part for part in parts if part.name not in side_files]
+
+
+def _all_parts(path: Path, name: str, bounds: Bounds) -> list[Part]:
     if not path.exists():
         raise SourceError("no such file or folder; check `dump` in the registry")
     with packing.damage():
@@ -155,11 +179,11 @@ def fingerprint(path: Path) -> str | None:
     return digest_of(str(path), [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in stats])
 
 
-def proves_its_end(path: Path) -> bool:
+def proves_its_end(path: Path, dialect: Dialect = SKG_IF) -> bool:
     """Whether the file's format has a checksum or an end mark, so that a cut would be noticed."""
     head, chunks = packing.peek(packing.file_chunks(path), 512)
     is_packed = packing.is_zip(head) or packing.is_tar(head) or packing.is_compressed(head)
-    return is_packed or is_one_value(chunks, MAX_LINE)
+    return is_packed or is_one_value(chunks, MAX_LINE, dialect.holders)
 
 
 def _files(folder: Path) -> list[tuple[str, Path]]:
@@ -188,10 +212,11 @@ def _kind_in(name: str) -> Kind | None:
     return next(filter(None, map(kind_named, [*reversed(folders), file.partition(".")[0]])), None)
 
 
-def _is_data(name: str, head: bytes) -> bool:
+def _is_data(name: str, head: bytes, dialect: Dialect) -> bool:
     if _ABOUT_THE_DUMP.search(name):
         return re.search(rb"local.identifier|skg-if/context", head) is not None
-    is_named_so = _SURELY_DATA.search(name) or (_kind_in(name) and "/" in name)
+    is_usual_name = _ONLY_PACKED.search(name) if dialect.holders else _kind_in(name) and "/" in name
+    is_named_so = _SURELY_DATA.search(name) or is_usual_name
     return bool(is_named_so or _STARTS_LIKE_DATA.match(head) or _HAS_A_RECORD_LINE.search(head))
 
 
@@ -213,22 +238,22 @@ def _tar_member(name: str, size: int, raw: Iterator[bytes], allowance: Allowance
         yield chunk
 
 
-def _batches(name: str, chunks: Iterator[bytes], max_line: int, alone: bool) -> Iterator[Batch]:
+def _batches(name: str, chunks: Iterator[bytes], max_line: int, alone: bool, dialect: Dialect) -> Iterator[Batch]:
     head, chunks = packing.peek(chunks, 4096)
     if packing.is_zip(head) or packing.is_tar(head):
         raise SourceError("it is an archive inside another; unpack the outer one and point `dump` at this")
     try:
-        if alone or _is_data(name, next(as_utf8(iter([head])))):
-            yield from _split(name, chunks, max_line) if head or alone else [Batch(name, None, [])]
+        if alone or _is_data(name, next(as_utf8(iter([head]))), dialect):
+            yield from _split(name, chunks, max_line, dialect) if head or alone else [Batch(name, None, [])]
     except UnicodeError:
         raise SourceError("it starts as UTF-16 or UTF-32 and does not go on so; save it as UTF-8") from None
 
 
-def _split(name: str, chunks: Iterator[bytes], max_line: int) -> Iterator[Batch]:
+def _split(name: str, chunks: Iterator[bytes], max_line: int, dialect: Dialect) -> Iterator[Batch]:
     kind, batch, envelopes, size = _kind_in(name), list[Entry](), list[Envelope](), 0
     cut = None
     try:
-        for entry in entries(chunks, max_line, envelopes.append):
+        for entry in entries(chunks, max_line, envelopes.append, dialect.holders):
             batch.append(entry)
             size += len(entry.text)
             if len(batch) == _BATCH_ENTRIES or size >= _BATCH_BYTES:

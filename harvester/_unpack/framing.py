@@ -1,7 +1,7 @@
 """Cuts a file of any layout and size into entries that can each be parsed alone."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from harvester._unpack.encoding import as_utf8, stream_of
 from harvester._unpack.scanner import Scanner
 
 _HEAD = 1 << 20
+_DEEPEST_HOLDER = 2  # an answer, and its message
 _LIST_KEYS = (b'"@graph"', b'"results"')
 #: The longest entry, unless the registry's limits say otherwise.
 MAX_LINE = 32 << 20
@@ -35,16 +36,21 @@ class CutShortError(SourceError):
 
 
 def entries(
-    chunks: Iterator[bytes], max_line: int, on_envelope: Callable[[Envelope], None] = lambda _: None
+    chunks: Iterator[bytes],
+    max_line: int,
+    on_envelope: Callable[[Envelope], None] = lambda _: None,
+    holders: tuple[str, ...] = (),
 ) -> Iterator[Entry]:
     """Raises SourceError where the rest of the file cannot be found; a bad line is just an entry."""
     head, whole = _text(chunks)
     if layout.is_markup(head):
         raise SourceError("it is an HTML or XML page, not JSON")
-    return _lines(whole, max_line) if layout.is_json_lines(head) else _values(Scanner(whole, max_line), on_envelope)
+    if layout.is_json_lines(head, holders):
+        return _lines(whole, max_line)
+    return _values(Scanner(whole, max_line), on_envelope, holders)
 
 
-def is_one_value(chunks: Iterator[bytes], max_line: int) -> bool:
+def is_one_value(chunks: Iterator[bytes], max_line: int, holders: tuple[str, ...] = ()) -> bool:
     """Whether a file is a single array or document, which cannot be cut without showing it.
 
     One line with its line end is not: it may be the first of JSON Lines.
@@ -53,7 +59,7 @@ def is_one_value(chunks: Iterator[bytes], max_line: int) -> bool:
     try:
         scanner = Scanner(as_utf8(chunks), max_line)
         is_array, first_line = scanner.peek() == "[", scanner.line
-        for _ in _items(scanner) if is_array else _object(scanner, envelopes.append):
+        for _ in _value(scanner, envelopes.append, holders):
             pass
         is_one_line = scanner.line == first_line
         if scanner.peek() or not (is_array or envelopes):
@@ -95,14 +101,47 @@ def _lines(chunks: Iterator[bytes], max_line: int) -> Iterator[Entry]:
             yield Entry(number, line)
 
 
-def _values(scanner: Scanner, on_envelope: Callable[[Envelope], None]) -> Iterator[Entry]:
-    while start := scanner.peek():
-        if start == "[":
-            yield from _items(scanner)
-        elif start == "{":
-            yield from _object(scanner, on_envelope)
+def _values(scanner: Scanner, on_envelope: Callable[[Envelope], None], holders: tuple[str, ...]) -> Iterator[Entry]:
+    while scanner.peek():
+        yield from _value(scanner, on_envelope, holders)
+
+
+def _value(scanner: Scanner, on_envelope: Callable[[Envelope], None], holders: tuple[str, ...]) -> Iterator[Entry]:
+    start, line = scanner.peek(), scanner.line
+    if start == "[":
+        yield from _items(scanner)
+    elif start != "{":
+        scanner.take("[{")
+    elif not holders:
+        yield from _object(scanner, on_envelope)
+    else:
+        text, items = yield from _answer(scanner, {f'"{key}"'.encode() for key in holders}, _DEEPEST_HOLDER)
+        if items is None:
+            yield Entry(line, text)
         else:
-            scanner.take("[{")
+            on_envelope(Envelope(text, items))
+
+
+def _answer(scanner: Scanner, holders: set[bytes], depth: int) -> Generator[Entry, None, tuple[bytes, int | None]]:
+    """The items of a service's answer. Returns the object with only the first, and their number if it has a list."""
+    fields, size, items = dict[bytes, bytes](), 0, None
+    for _ in scanner.members("{}"):
+        key = scanner.value()
+        scanner.take(":")
+        opening = scanner.peek() if key in holders and items is None else ""
+        if opening == "[":
+            first_item, items = b"", 0
+            for item in _items(scanner):
+                first_item, items = first_item or item.text, items + 1
+                yield item
+            fields[key] = b"[%b]" % first_item
+        elif opening == "{" and depth > 1:
+            fields[key], items = yield from _answer(scanner, holders, depth - 1)
+        else:
+            fields[key] = scanner.value()
+            size += len(key) + len(fields[key])
+            scanner.check_size(size)
+    return _joined(fields), items
 
 
 def _items(scanner: Scanner) -> Iterator[Entry]:

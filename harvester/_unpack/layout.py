@@ -15,10 +15,10 @@ def is_markup(head: bytes) -> bool:
     return head.lstrip().startswith(b"<") and not _has_records_in_a_row(_filled_lines(head))
 
 
-def is_json_lines(head: bytes) -> bool:
+def is_json_lines(head: bytes, holders: tuple[str, ...] = ()) -> bool:
     """Also true when the first lines are damaged, as long as they do not open a longer value."""
     first, line_end, rest = head.lstrip().partition(b"\n")
-    if first.startswith(b"[") or _LIST_KEY.search(first[:65536]):
+    if first.startswith(b"[") or _opens_a_list(first[:65536], holders):
         # One long document is streamed; a short one on each line is read by line.
         return bool(rest.strip()) and (_is_value(first) or _starts_with_bad_lines(head))
     return not first.startswith(b"{") or not line_end or _is_value(first) or _starts_with_bad_lines(head)
@@ -33,6 +33,14 @@ def is_cut(last_line: bytes) -> bool:
     return last_line.removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"{", b"[")) and not _opens_with_value(
         last_line
     )
+
+
+def _opens_a_list(start: bytes, holders: tuple[str, ...]) -> bool:
+    """Of records. Deeper than an answer's message, a holder's name is a field of a record."""
+    if not holders:
+        return _LIST_KEY.search(start) is not None
+    found = re.search(rb'"(?:%b)"\s*:\s*\[' % "|".join(map(re.escape, holders)).encode(), start)
+    return found is not None and start.count(b"{", 0, found.start()) - start.count(b"}", 0, found.start()) <= 2
 
 
 def _starts_with_bad_lines(head: bytes) -> bool:

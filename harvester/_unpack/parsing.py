@@ -12,6 +12,9 @@ from harvester._errors import RecordError
 
 _LONG_NUMBER = re.compile(rb"[0-9]{19}")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
+_ONE_KIND_OF_BRACKET = bytes.maketrans(b"{}", b"[]")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 INT64 = 2**63
 _LENIENT = json.JSONDecoder(
     strict=False,
@@ -36,6 +39,20 @@ def parse(text: bytes) -> Any:
 def parse_exactly(text: bytes) -> Any:
     """Numbers too large to hold become strings, so that no digit is lost."""
     return _parse_leniently(text) if _LONG_NUMBER.search(text) else parse(text)
+
+
+def is_nested_beyond(text: bytes, levels: int) -> bool:
+    """Without parsing. Strings are taken out, which is slow, only to confirm it."""
+    return _has_brackets_beyond(text, levels) and _has_brackets_beyond(_STRING.sub(b"", text), levels)
+
+
+def _has_brackets_beyond(text: bytes, levels: int) -> bool:
+    brackets = text.translate(_ONE_KIND_OF_BRACKET, _NOT_BRACKETS)
+    for _ in range(levels):
+        if b"[]" not in brackets:
+            return False
+        brackets = brackets.replace(b"[]", b"")  # the innermost level
+    return b"[]" in brackets
 
 
 def _parse_leniently(text: bytes) -> Any:

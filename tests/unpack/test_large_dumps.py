@@ -3,11 +3,12 @@
 import gzip
 import json
 from collections import Counter
+from functools import partial
 
 import pytest
 
 from harvester._read.bulk import BulkReader
-from harvester._read.repeats import RepeatAwareReader
+from harvester._read.repeats import read_sparing_repeats
 from harvester._read.settings import ReadSettings
 from harvester._store.manifest import commonest_kinds
 from harvester._unpack.framing import Entry
@@ -97,8 +98,9 @@ def test_rejects_are_all_counted_and_the_first_are_stored_in_order(site):
 def test_repeated_lines_read_as_they_do_one_by_one(tmp_path):
     texts = [b"x", b"{}", b"[1,2]", b"", b'{"local_identifier":"a","entity_type":"topic"}', b"[]"]
     batch = [Entry(number, text) for number, text in enumerate([*texts * 20, b"y", *texts])]
-    quick, plain = RepeatAwareReader(ReadSettings("https://a.example/")), BulkReader(ReadSettings("https://a.example/"))
-    assert stored(quick.entries(batch), tmp_path) == stored(plain.entries(batch), tmp_path)
+    new_reader = partial(BulkReader, ReadSettings("https://a.example/"))
+    quick, plain = new_reader(), new_reader()
+    assert stored(read_sparing_repeats(quick, batch, new_reader), tmp_path) == stored(plain.entries(batch), tmp_path)
     assert quick.rejected == plain.rejected
     assert len(quick.rejected) == 21 * 5 + 1
 

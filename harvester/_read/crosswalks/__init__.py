@@ -1,5 +1,6 @@
 """Crosswalks: one module for each service that does not speak SKG-IF, from its record to ours. No I/O."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -7,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from harvester._model.records import Json
+from harvester._unpack.dialect import SKG_IF, Dialect
 
 if TYPE_CHECKING:
     from harvester._read.crosswalks.draft import Draft
@@ -25,9 +27,17 @@ class Crosswalk:
     recognises: Callable[[Json], bool]
     #: Of the paths of a dump's files, those that hold no records or hold them a second time.
     side_files: Callable[[list[str]], set[str]] = lambda _: set()
+    #: The keys that lead to the number of records in the whole listing, in an answer that is one page of it.
+    total: tuple[str, ...] = ()
+    #: Finds the date in the path of a dump's file, where a record that has changed is written again under a later one.
+    partition: re.Pattern[str] | None = None
 
 
 @cache
 def crosswalk_of(service: str) -> Crosswalk:
     found: Crosswalk = import_module(f"{__name__}.{service}").CROSSWALK
     return found
+
+
+def dialect_of(service: str | None) -> Dialect:
+    return Dialect(crosswalk_of(service).holders, crosswalk_of(service).side_files) if service else SKG_IF

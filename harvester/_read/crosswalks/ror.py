@@ -130,4 +130,15 @@ def _is_ror_url(value: object) -> bool:
     return isinstance(value, str) and value.startswith(_HOME) and value != _HOME
 
 
-CROSSWALK = Crosswalk(_convert, holders=("items",), recognises=lambda record: _is_ror_url(record.get("id")))
+def _side_files(paths: list[str]) -> set[str]:
+    """Releases 1.45 to 1.74 hold every record in both schemas."""
+    return {path.replace("_schema_v2.json", ".json") for path in paths if "_schema_v2.json" in path}
+
+
+CROSSWALK = Crosswalk(
+    _convert,
+    holders=("items",),
+    recognises=lambda record: _is_ror_url(record.get("id")),
+    side_files=_side_files,
+    total=("number_of_results",),
+)

@@ -60,4 +60,4 @@ def _recognises(record: Json) -> bool:
     )
 
 
-CROSSWALK = Crosswalk(_convert, ("message", "items"), _recognises)
+CROSSWALK = Crosswalk(_convert, ("message", "items"), _recognises, total=("message", "total-results"))

@@ -1,5 +1,6 @@
 """DataCite's DOIs as SKG-IF."""
 
+import re
 from urllib.parse import quote
 
 from harvester._identifiers.pids import pid
@@ -41,4 +42,6 @@ def _recognises(record: Json) -> bool:
     return record.get("type") == "dois" or ("doi" in record and "creators" in record)
 
 
-CROSSWALK = Crosswalk(_convert, ("data",), _recognises)
+CROSSWALK = Crosswalk(
+    _convert, ("data",), _recognises, total=("meta", "total"), partition=re.compile(r"updated_\d{4}-\d\d")
+)

@@ -8,6 +8,7 @@ from harvester._read.crosswalks.draft import Draft
 from harvester._read.crosswalks.openalex import entities, shapes, works
 from harvester._read.crosswalks.openalex.mentions import PLACEHOLDER_AUTHORS
 
+_SIDE_FILE = re.compile(r"(?:^|/)(?:manifest(?:\.json)?$|merged_ids/|deleted_ids\.)")
 _ID = re.compile(r"https://openalex\.org/(?:([A-Z])[0-9]+|([a-z-]+)/\S+)")
 _CONVERTERS = {
     "W": works.work,
@@ -37,4 +38,11 @@ def _recognises(record: Json) -> bool:
     return isinstance(record.get("id"), str) and _ID.fullmatch(record["id"]) is not None
 
 
-CROSSWALK = Crosswalk(_convert, holders=("results",), recognises=_recognises)
+CROSSWALK = Crosswalk(
+    _convert,
+    holders=("results",),
+    recognises=_recognises,
+    side_files=lambda paths: set(filter(_SIDE_FILE.search, paths)),
+    total=("meta", "count"),
+    partition=re.compile(r"updated_date=\d{4}-\d\d-\d\d"),
+)

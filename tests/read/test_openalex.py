@@ -199,6 +199,7 @@ def test_what_only_looks_the_same_stays_apart(site):
         work(4, doi="10.1234/book", type="book", title="Soils of the world"),
         work(5, doi="10.1234/book", type="book-chapter", title="Preface"),
         INSTITUTE,
+        *({"id": f"{OA}C{n}", "display_name": f"Concept {n}", "wikidata": "Q5"} for n in (1, 2)),
     ]
     found = Harvested(site, openalex=sent)
     assert (len(found.of_kind("product")), len(found.of_kind("person"))) == (5, 12)
@@ -207,7 +208,7 @@ def test_what_only_looks_the_same_stays_apart(site):
     assert found[OA + "W1"]["manifestations"][0]["openalex_is_retracted"] is True
     assert [found[OA + each]["name"] for each in ("I1", "F1", "F2")] == ["Soil Institute", "Soil Fund", "Its programme"]
     assert found[OA + "F2"]["openalex_ror"] == ROR
-    assert found[OA + "G1"] != found[OA + "G2"]
+    assert (len(found.of_kind("topic")), found[OA + "G1"] != found[OA + "G2"]) == (2, True)
 
 
 def test_two_ids_of_one_work_merge_by_its_doi(site):

@@ -99,3 +99,18 @@ def test_each_ror_record_is_an_organisation_of_its_own(sent, found):
         assert names >= {each["value"] for each in record["names"]} or "same_as" in entity
         kept = [each["value"] for each in (*entity["identifiers"], *entity.get("ror_other_ids", ()))]
         assert set(kept) >= {value.replace(" ", "") for group in record["external_ids"] for value in group["all"]}
+
+
+def test_works_in_crossref_too_merge_and_stay_apart_from_their_preprints_and_books(sent, shared, site):
+    theirs = real_records(shared, "crossref")
+    ours = {tail(each["doi"]).lower(): each for each in sent["openalex"] if each.get("doi")}
+    both = {each["DOI"].lower() for each in theirs} & ours.keys()
+    versions = [each for each in theirs if {"has-preprint", "is-preprint-of"} & each.get("relation", {}).keys()]
+    books = [each for each in theirs if each.get("ISBN") and each["type"] in ("book", "monograph", "book-chapter")]
+    crossref = {each["DOI"].lower(): each for each in theirs if each["DOI"].lower() in both}
+    crossref |= {each["DOI"].lower(): each for each in (*versions, *books)}
+    openalex = {doi: each for doi, each in ours.items() if doi in both or each["type"] in ("preprint", "book-chapter")}
+    products = Harvested(site, crossref=[*crossref.values()], openalex=[*openalex.values()]).of_kind("product")
+    assert (len(both), bool(versions), bool(books)) == (33, True, True)
+    assert sorted(pids(each, "doi") for each in products) == sorted([doi] for doi in crossref.keys() | openalex.keys())
+    assert {pids(each, "doi")[0] for each in products if len(each["harvested_from"]) == 2} == both

@@ -89,5 +89,4 @@ def award(text: bytes, draft: Draft) -> None:
 
 
 def topic(text: bytes, draft: Draft) -> None:
-    """Only a concept is its Wikidata item. The others name a page on a subject nearby, which several can share."""
     draft.finish("topic", mentions.topic_fields(draft.shaped(text, shapes.Topic)))

@@ -15,7 +15,7 @@ _CLASSES = {
     "book-chapter": "BookChapter",
     "book-review": "BookReview",
     "conference-paper": "ConferencePaper",
-    "dataset": "Dataset",
+    "dataset": "DataFile",
     "dissertation": "Thesis",
     "edited-book": "Book",
     "editorial": "Editorial",
@@ -25,14 +25,14 @@ _CLASSES = {
     "letter": "Letter",
     "monograph": "Book",
     "preprint": "Preprint",
-    "proceedings-article": "ProceedingsPaper",
+    "proceedings-article": "ConferencePaper",
     "reference-book": "ReferenceBook",
     "reference-entry": "ReferenceEntry",
     "report": "ReportDocument",
     "retraction": "Retraction",
     "review": "ReviewArticle",
     "software": "ComputerProgram",
-    "standard": "TechnicalStandard",
+    "standard": "SpecificationDocument",
 }
 #: OpenAlex does not say which version of a licence applies, so its own page for the family stands for it.
 _LICENCES = "https://openalex.org/licenses/"

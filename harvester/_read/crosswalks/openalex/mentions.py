@@ -92,8 +92,11 @@ def grant(award: Award, funder: str | None, draft: Draft) -> str | None:
 
 
 def topic_fields(topic: Topic) -> Json:
-    ids = ids_of(topic.id, ("wikidata", topic.wikidata)) if topic.wikidata else ids_of(topic.id)
+    """A concept's Wikidata item is only near it: "Antibody" and "Antibody response" have the same."""
+    ids = ids_of(topic.id)
     fields: Json = {"identifiers": ids} if ids else {}
     if label := topic.display_name or topic.keyword:
         fields["labels"] = {"none": label}
+    if topic.wikidata:
+        fields["openalex_wikidata"] = topic.wikidata
     return fields

@@ -88,7 +88,7 @@ def test_awkward_dois_are_found_alone_and_in_a_list(site, service, name):
 @pytest.mark.parametrize("name", WORKS)
 def test_a_thousand_dois_cost_at_most_25_requests_and_none_the_next_time(site, serve, name):
     dois = [f"10.5555/journal.of.loam.2026.{n:06}" for n in range(1000)]
-    held = {doi: WORKS[name](doi) for doi in dois[::25]}
+    held = {doi: WORKS[name](doi) for doi in dois[::125]}
     server = serve(STAND_INS[name](held.values()))
     site.source(name, api=server.url, profile=name)
     results = resolve_many(site, dois)
@@ -97,7 +97,7 @@ def test_a_thousand_dois_cost_at_most_25_requests_and_none_the_next_time(site, s
     again = resolve_many(site, dois[:60][::-1])
     assert statuses(again, name) == statuses(results[:60], name)[::-1]
     assert all(each.sources[name].cached for each in again)
-    assert title(site.resolve(dois[25])) == f"On {dois[25]}"
+    assert title(site.resolve(dois[125])) == f"On {dois[125]}"
     assert site.resolve(dois[999], offline=True).sources[name].status == "not_found"
     assert len(server.requests) == asked
 
@@ -160,7 +160,7 @@ OTHER_PIDS = [
     ("openalex", {"id": "https://openalex.org/A5", "display_name": "I. Brook", "orcid": ORCID}, ORCID, "person"),
     ("openalex", {"id": "https://openalex.org/A5", "display_name": "I. Brook"}, "https://openalex.org/A5", "person"),
     ("openalex", {"id": "https://openalex.org/S5", "display_name": "Loam", "issn": [ISSN]}, ISSN, "venue"),
-    ("openalex", {"id": "https://openalex.org/F5", "display_name": "Fund", "ids": {"ror": ROR}}, ROR, "organisation"),
+    ("openalex", {"id": "https://openalex.org/I5", "display_name": "Loam", "ids": {"ror": ROR}}, ROR, "organisation"),
     *(("ror", ORGANISATION, typed, "organisation") for typed in (ROR, *map(":".join, OUTSIDE), "10.13039/100006418")),
 ]
 

@@ -28,9 +28,9 @@ _NAMED_AT = {
     "pmcid": ["works"],
     "mag": ["works"],
     "orcid": ["authors"],
-    "ror": ["institutions", "funders"],
+    "ror": ["institutions"],  # a funder's is often that of its parent
     "issn": ["sources"],
-    "wikidata": ["institutions", "sources", "funders", "publishers", "concepts"],
+    "wikidata": ["institutions", "sources", "funders", "publishers"],
 }
 _BATCHED = ("doi", "pmid", "orcid", "issn")
 #: A filter has no way to escape these.

@@ -24,7 +24,7 @@ _index_in_string = msgspec.json.Decoder(InvertedIndex).decode
 def work(text: bytes, draft: Draft) -> None:
     found = draft.shaped(text, Work)
     ids, location = found.ids or Ids(), primary_location(found)
-    doi = found.doi or ids.doi
+    doi = (found.doi or ids.doi or "").removeprefix("https://doi.org/") or None  # it is not percent-encoded
     abstract = _abstract(found.abstract_inverted_index or {}, draft)
     pairs = ("doi", doi), ("pmid", ids.pmid), ("pmcid", ids.pmcid), ("mag", str(ids.mag or ""))
     publishers = mentions.publishers(location.source, draft) if location.source else []

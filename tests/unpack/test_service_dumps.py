@@ -232,3 +232,10 @@ def test_lost_fields_are_counted_in_every_report_and_the_harvest_is_complete(sit
     assert capsys.readouterr().out.count("volume in 2 records") == 2
     page = site.call("report", site.folder / "report.html").read_text(encoding="utf-8")
     assert '<code>volume</code><td class="n">2' in page
+
+
+@pytest.mark.parametrize("year", ["2020", 2020.0])
+def test_a_whole_number_written_as_text_or_with_a_point_is_not_lost(site, year):
+    site.dump("a", [crossref(0) | {"issued": {"date-parts": [[year]]}}], profile="crossref")
+    assert site.harvest().sources["a"].lost_fields == {}
+    assert site.entities("product")[0]["manifestations"][0]["dates"]["publication"] == ["2020"]

@@ -1,6 +1,7 @@
 """Decoding a service's record into the shape that its crosswalk declares. What does not fit is dropped and counted."""
 
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 from types import UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin
@@ -50,6 +51,9 @@ def _salvaged(value: Any, wanted: Any, path: str, lost: Counter[str]) -> Any:
             return [each for each in items if each is not _DROPPED]
         if option is str and type(value) is int:
             return str(value)
+        if option is int and isinstance(value, str | float):
+            with suppress(msgspec.ValidationError):  # "2020" and 2020.0, as a data frame writes them
+                return msgspec.convert(value, int, strict=False)
     if value not in (None, "", [], {}):
         lost[path] += 1
     return _DROPPED

@@ -14,8 +14,7 @@ def _convert(text: bytes, draft: Draft) -> None:
     work = draft.shaped(text, Work)
     if parts.text(work.doi):
         _work(draft, work)
-    elif b'"DOI"' not in text:  # nor is it an answer that holds works
-        draft.lost.clear()
+    elif not work.type:
         _journal_or_funder(draft, draft.shaped(text, Listed))
 
 

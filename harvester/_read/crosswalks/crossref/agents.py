@@ -39,7 +39,7 @@ def organisations(draft: Draft, sent: list[Organisation]) -> list[str]:
 
 
 def funder(draft: Draft, sent: Funder) -> str | None:
-    number = parts.valid("fundref", sent.doi)
+    number = parts.valid("fundref", sent.doi.rpartition("10.13039/")[2])  # some have the prefix twice
     return parts.organisation(draft, sent.name, [("fundref", number)] if number else _best_pid(sent), "funder")
 
 

@@ -27,6 +27,8 @@ def status_failure(answer: Answer) -> SourceError:
     proxy = proxy_for(answer.url)
     if answer.status == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
         return UnreachableError(f"{proxy or 'a proxy'} wants a user and a password in its URL: {answer.problem}")
+    if b"plan upgrade required" in answer.body[:200].lower():  # OpenAlex says so with 429, and no wait will help
+        return SourceError(answer.problem)
     doubt = f", perhaps from {proxy}" if proxy and answer.status in _GATEWAY_STATUSES else ""
     is_this_request = answer.status == httpx.codes.INTERNAL_SERVER_ERROR
     return (PassingError if is_this_request else UnavailableError)(f"{answer.problem}{doubt}")

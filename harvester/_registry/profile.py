@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from harvester._identifiers.pids import Pid
 from harvester._model.kinds import COLLECTIONS
 from harvester._read.crosswalks import SERVICES
+from harvester._registry.filters import FilterRules
 from harvester._registry.rates import Allowances
 from harvester._registry.types import Count, Listing, Pattern, Settings, nearest
 
@@ -61,6 +62,7 @@ class Profile(Settings):
     shortfall: Annotated[float, Field(ge=0)] = 0
     changed_since: str | None = None
     allows: Allowances = Field(default_factory=Allowances)
+    filters: FilterRules = Field(default_factory=FilterRules)  # of a `service`
     # Tokens
     token_header: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")] = "Authorization"
     token_prefix: Annotated[str, Field(pattern=r"^[ -~]*$")] = "Bearer"
@@ -74,7 +76,10 @@ class Profile(Settings):
         name = str(settings.get("extends", "spec"))
         if name not in known_profiles():
             raise ValueError(f"{name!r} is not a profile; {nearest(name, known_profiles())}")
-        return known_profiles()[name] | settings
+        base = known_profiles()[name]
+        if isinstance(rules := settings.get("filters"), dict):
+            settings = settings | {"filters": base.get("filters", {}) | rules}
+        return base | settings
 
     @field_validator("listings", mode="before")
     @classmethod
@@ -111,6 +116,9 @@ class Profile(Settings):
         return self.pid_key or ("identifiers.id" if listing in ("products", *_AGENTS) else "identifiers.value")
 
     def check_filter(self, typed: str) -> None:
+        if self.service:
+            self.filters.check(typed)
+            return
         for key, colon, value in (pair.partition(":") for pair in split_filter(typed)):
             if not colon:
                 raise ValueError(f"the filter {key!r} is not of the form key:value")

@@ -112,6 +112,13 @@ sshoc:
 # These four do not speak SKG-IF. Each has a crosswalk in _read/crosswalks and a way of asking in _sources/services.
 crossref:
   service: crossref
+  listings: {products: works}
+  page_size: 500  # it allows 1,000, but works with thousands of authors or references come in runs
+  changed_since: from-index-date
+  filters:
+    example: prefix:10.1234
+    dump: https://doi.org/10.13003/nggf-vt1j
+    values: {"*": '[^,]+'}  # it splits on every comma
   allows:
     anonymous: {rate: 3, list_rate: 1, concurrency: 1}
     contact: {rate: 10, list_rate: 3, concurrency: 3}
@@ -120,6 +127,30 @@ crossref:
 
 datacite:
   service: datacite
+  listings: {products: dois}
+  page_size: 500
+  changed_since: updated
+  filters:
+    example: prefix:10.1234
+    dump: https://datafiles.datacite.org
+    # It ignores a parameter that it does not know, and would then list everything.
+    keys: [
+      query, prefix, client-id, provider-id, consortium-id, affiliation-id, affiliation-country, funder-id, funded-by,
+      include-funder-child-organizations, user-id, resource-type-id, resource-type, subject, field-of-science, license,
+      published, created, registered, schema-version, re3data-id, opendoar-id, certificate, client-type, source,
+      has-citations, has-references, has-parts, has-part-of, has-versions, has-version-of, has-views, has-downloads,
+      has-person, has-affiliation, has-organization, has-funder,
+    ]
+    values:
+      affiliation-id: &one '[^,]+'
+      consortium-id: *one
+      funded-by: *one
+      user-id: *one
+      published: &years '[0-9]{4}(,[0-9]{4})*'
+      created: *years
+      registered: *years
+    repeatable: false
+    joined_by_or: [client-id, provider-id, affiliation-id, funder-id, has-affiliation, has-organization, has-funder]
   allows:  # 500, 1,000 and 3,000 in five minutes
     anonymous: {rate: 1.6}
     contact: {rate: 3.2}
@@ -127,12 +158,34 @@ datacite:
 
 openalex:
   service: openalex
+  listings:
+    products: works
+    persons: authors
+    organisations: institutions
+    venues: sources
+    topics: topics
+    grants: awards
+  filters:
+    example: doi_starts_with:10.1234
+    dump: s3://openalex
+    values: {"*": '([^,"]|"[^"]*")+'}  # a comma splits filters, unless it is in double quotes
   allows:  # at most 100 a second; what a key raises most is the day's budget of lists
     anonymous: {rate: 3}
     token: {rate: 50}
 
 ror:
   service: ror
+  listings: {organisations: organizations}
+  changed_since: admin.last_modified.date
+  filters:
+    example: country.country_code:NL
+    dump: https://doi.org/10.5281/zenodo.6347574
+    keys: [
+      query.advanced, types, status, country.country_code, country.country_name,
+      locations.geonames_details.country_code, locations.geonames_details.country_name,
+      locations.geonames_details.continent_code, locations.geonames_details.continent_name,
+    ]
+    values: {"*": '[^,:]+', query.advanced: '.+'}
   allows:
     anonymous: {rate: 3}
     token: {rate: 6}  # 2,000 in five minutes

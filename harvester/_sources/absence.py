@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from anyio.to_thread import run_sync
 
 from harvester._errors import OutageError, SourceError
-from harvester._net.client import Client
-from harvester._sources.items import items_by_id, own_identifier
+from harvester._sources.lister import Lister
 from harvester._sources.spool import Item, Spool
 
 
@@ -16,8 +15,7 @@ from harvester._sources.spool import Item, Spool
 class AbsenceCheck:
     """What has been found out so far, by the items' ids in the spool."""
 
-    client: Client
-    listing: str
+    lister: Lister
     spool: Spool
     gone: set[str] = field(default_factory=set)
     present: dict[str, Item] = field(default_factory=dict)  # as the source has them now
@@ -31,13 +29,13 @@ class AbsenceCheck:
         """`epoch` is that of the pass that missed them."""
         for name in (each for each in missing if each not in self._asked):
             self._asked.add(name)
-            identifier = own_identifier(await run_sync(self.spool.item, name), self.listing)
+            identifier = self.lister.identifier_of(await run_sync(self.spool.item, name))
             if identifier is None or not await self._finds_ids_like(identifier, epoch):
                 continue
             found = await self._ask(identifier)
             if found == []:
                 self.gone.add(name)
-            elif not self.client.source.harvest[self.listing]:  # else it may only have ceased to pass the filter
+            elif not self.lister.filter:  # else it may only have ceased to pass the filter
                 self.present |= {each.id: each for each in found or () if each.id == name}
 
     async def _finds_ids_like(self, identifier: str, epoch: int) -> bool:
@@ -45,14 +43,14 @@ class AbsenceCheck:
         marks = frozenset(re.findall(r"[^A-Za-z0-9_-]", identifier))
         if marks not in self._findable:
             listed = await run_sync(self.spool.item_with, sorted(marks), epoch)
-            control = listed and own_identifier(listed, self.listing)
+            control = listed and self.lister.identifier_of(listed)
             found = await self._ask(control) if control else None
             self._findable[marks] = any(listed and each.id == listed.id for each in found or ())
         return self._findable[marks]
 
     async def _ask(self, identifier: str) -> list[Item] | None:
         try:
-            return await items_by_id(identifier, self.client, self.listing)
+            return await self.lister.items_by_id(identifier)
         except OutageError:
             raise
         except SourceError:

@@ -15,6 +15,8 @@ from harvester._sources import paging
 from harvester._sources.absence import AbsenceCheck
 from harvester._sources.pages import is_numbered
 from harvester._sources.paging import ListingPass
+from harvester._sources.service_lister import ServiceLister
+from harvester._sources.skgif_lister import SkgIfLister
 from harvester._sources.spool import Spool
 from harvester._sources.walking import RefusedPageError, Walker
 from harvester._store.manifest import ListingState
@@ -36,7 +38,9 @@ class Outcome(NamedTuple):
 class ListingHarvest:
     def __init__(self, client: Client, name: str, spool: Spool, progress: Callable[[int, int | None], None]) -> None:
         self._client, self._name, self._spool = client, name, spool
-        self._profile, self._walker = client.source.profile, Walker(client, name, spool, progress)
+        self._profile = client.source.profile
+        self._lister = (ServiceLister if self._profile.service else SkgIfLister)(client, name)
+        self._walker = Walker(self._lister, spool, progress)
 
     async def run(self, state: ListingState, afresh: bool, idle_for: float, doubted: bool) -> Outcome:
         """Raises SourceError if the source fails. The pages that came are kept for the next time.
@@ -50,6 +54,9 @@ class ListingHarvest:
         else:
             full = afresh or paging.needs_full_pass(state, time.time(), self._profile, self._client.source.full_every)
             walked = await self._begin(state, full)
+        if paging.has_lost_its_place(walked, self._profile):
+            log.info("%s: %s: its cursor lost its place, so the listing is begun again", self._client.name, self._name)
+            walked = await self._begin(state, walked.full, again=True)
         if problem := paging.shortfall(walked, self._profile):
             return self._outcome(walked, state, problem)
         state = replace(state, since=walked.started)
@@ -98,7 +105,7 @@ class ListingHarvest:
 
     async def _confirm(self, walked: ListingPass, state: ListingState, doubted: bool) -> Outcome:
         """Lets go of the items that are certainly gone, and keeps the others that the pass missed."""
-        check, trouble = AbsenceCheck(self._client, self._name, self._spool), None
+        check, trouble = AbsenceCheck(self._lister, self._spool), None
         try:
             for passes_left in range(_MOST_CONFIRMING_PASSES, -1, -1):
                 if await self._is_settled(walked, check, doubted, passes_left):

@@ -22,6 +22,8 @@ class Page:
     total: int | None = None
     link: str | None = None  # the server's own, to the next page
     guess: str | None = None  # where the next page would be, of a server that may not link to it
+    by_cursor: bool = False  # the link names a place in the listing, which records that come and go do not shift
+    cap: str | None = None  # why the server will not list all that it declares
 
     @property
     def next(self) -> str | None:

@@ -33,6 +33,7 @@ class ListingPass:
     own_path: bool = False  # its links' path is wrong, and only their query is used
     digest: str = ""  # of the ids, in the order in which they came
     stuttered: bool = False  # a page of repeats came, perhaps in place of another
+    unsteady_cursor: bool = False  # its cursor was sent twice, or led back
     stopped: str | None = None  # why it ended before the listing did
     # The pass before this one, if it was full and fell short of nothing.
     earlier_epoch: int | None = None
@@ -57,12 +58,11 @@ def following(last: ListingPass | None, first: ListingPass, profile: Profile) ->
 
 def advanced(before: ListingPass, page: Page, new: int, profile: Profile, most_pages: int) -> ListingPass:
     """After a page that brought `new` items of the listing's kind."""
-    totals = [each for each in (before.total, page.total) if each is not None]
     now = replace(
         before,
         pages=before.pages + 1,
         distinct=before.distinct + new,
-        total=max(totals, default=None),  # a total that fell while we paged has shifted records past us
+        total=_total_to_meet(before, page),
         repeats=0 if new else before.repeats + bool(page.items),
         empties=0 if new else before.empties + (not page.items),
         counted=page.link is None,
@@ -70,16 +70,24 @@ def advanced(before: ListingPass, page: Page, new: int, profile: Profile, most_p
     )
     if page.items and not new and not _is_unpaged(now, page, new, profile):
         now = replace(now, stuttered=True)
+    if page.by_cursor and (now.stuttered or page.link == before.next):
+        now = replace(now, unsteady_cursor=True)
     if ending := _ending(now, page, new, profile, most_pages):
         return replace(now, next=None, stopped=ending.trouble)
     return replace(now, next=page.next)
+
+
+def _total_to_meet(before: ListingPass, page: Page) -> int | None:
+    """A total that falls has shifted records past a page number. A cursor misses only those that come or go."""
+    totals = [each for each in (before.total, page.total) if each is not None]
+    return min(totals, default=None) if page.by_cursor else max(totals, default=None)
 
 
 def _ending(now: ListingPass, page: Page, new: int, profile: Profile, most_pages: int) -> Ending | None:
     """`now.next` is still the URL of this page."""
     goes_round = page.next == now.next and not new
     if page.next is None:
-        return Ending()
+        return Ending(page.cap)
     if now.linked and page.link is None:  # it linked to each page but the next
         return Ending()
     if now.met_total and (page.link is None or not new):
@@ -116,6 +124,15 @@ def shortfall(walked: ListingPass, profile: Profile) -> str | None:
         return None
     short = f"{walked.distinct:,} distinct ids came of the {walked.total:,} declared"
     return f"{short}; {stopped or 'if it always falls short, set `shortfall` in its profile'}"
+
+
+def has_lost_its_place(walked: ListingPass, profile: Profile) -> bool:
+    """Whether a new pass may well bring what this one did not.
+
+    Where one token serves every page, as at Crossref before August 2026, a retried request skips a page.
+    DataCite starts again, without a word, at a cursor that it cannot read.
+    """
+    return walked.unsteady_cursor and not walked.next and shortfall(walked, profile) is not None
 
 
 def proves_absence(walked: ListingPass, vanished: bool) -> bool:

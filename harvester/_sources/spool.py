@@ -1,5 +1,6 @@
 """What has come of one listing, by id, and where its paging stands: one SQLite file, one transaction a page."""
 
+import json
 import sqlite3
 import time
 import zlib
@@ -31,6 +32,16 @@ class Item(NamedTuple):
     id: str
     counts: bool  # towards the declared total, unlike an entity that only comes along
     entry: bytes
+
+
+def serialised(value: Any) -> bytes:
+    try:
+        return orjson.dumps(value)
+    except orjson.JSONEncodeError:  # past 255 levels, for which the reader will set it aside
+        try:
+            return json.dumps(value).encode()
+        except RecursionError:
+            raise SourceError("a record is nested too deeply (limits.nesting)") from None
 
 
 class Spool:

@@ -9,12 +9,11 @@ from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
 from harvester._net.answers import Answer
-from harvester._net.client import Client
 from harvester._registry.schema import DAY
 from harvester._runtime.files import digest_of
 from harvester._sources import paging
-from harvester._sources.items import items_on
-from harvester._sources.pages import Page, filter_pairs, listing_url, page_of, under_path_of, without_page_size
+from harvester._sources.lister import Lister
+from harvester._sources.pages import Page
 from harvester._sources.paging import ListingPass
 from harvester._sources.spool import Spool
 from harvester._store.manifest import ListingState
@@ -30,16 +29,15 @@ class RefusedPageError(SourceError):
 
 
 class Walker:
-    def __init__(self, client: Client, listing: str, spool: Spool, progress: Callable[[int, int | None], None]) -> None:
-        assert client.source.api
-        self._client, self._listing, self._spool, self._progress = client, listing, spool, progress
-        self._api, self._profile = client.source.api, client.source.profile
+    def __init__(self, lister: Lister, spool: Spool, progress: Callable[[int, int | None], None]) -> None:
+        self._lister, self._spool, self._progress = lister, spool, progress
+        self._profile, self._most_pages = lister.profile, lister.client.registry.limits.pages
 
     def new_pass(self, state: ListingState, full: bool) -> ListingPass:
         """It replaces the spool's last pass only once it has a page."""
         last = self._spool.last_pass()
         since = datetime.fromtimestamp(max(0, state.since - _OVERLAP), UTC)
-        url = self._first_page("" if full else f"{self._profile.changed_since}={since:%Y-%m-%d}")
+        url = self._lister.first_url(None if full else since.date())
         epoch = max(last.epoch if last else 0, state.consumed) + _EPOCH_STEP
         return paging.following(last, ListingPass(epoch, time.time(), full, url), self._profile)
 
@@ -47,34 +45,28 @@ class Walker:
         """To the end. If it raises SourceError, the spool has the pass as far as it came."""
         while walked.next:
             walked, page = await self._next_page(walked)
-            items = await items_on(page, self._client, self._listing)
+            items = await self._lister.items_on(page)
             new = await run_sync(self._spool.new_in, walked.epoch, items)
             counted = sum(item.counts for item in new)
-            walked = paging.advanced(walked, page, counted, self._profile, self._client.registry.limits.pages)
+            walked = paging.advanced(walked, page, counted, self._profile, self._most_pages)
             walked = replace(walked, touched=time.time(), digest=digest_of(walked.digest, [each.id for each in items]))
             await run_sync(self._spool.save, walked, new)
             self._progress(walked.distinct, walked.total)
         return walked
 
-    def _first_page(self, extra: str = "") -> str:
-        pairs = filter_pairs(self._client.source.harvest[self._listing])
-        return listing_url(self._api, self._profile, self._listing, pairs, extra)
-
     async def _next_page(self, walked: ListingPass) -> tuple[ListingPass, Page]:
-        """Also gives the pass, with what had to be changed in the way of asking."""
-        assert walked.next
-        at_home = under_path_of(self._first_page(), walked.next)
-        url = at_home if walked.own_path else walked.next
-        answer = await self._client.get(url)
-        if answer.refused and not walked.pages and self._profile.extends == "spec":
-            answer = await self._client.get(url := without_page_size(url))  # no size is one that all must take
-        elif not answer.ok and url != at_home and "?" in url and (again := await self._client.get(at_home)).ok:
-            answer, url, walked = again, at_home, replace(walked, own_path=True)
-        return replace(walked, next=url), self._page_in(answer, url, walked)
+        """An attempt that failed may have moved the server's cursor on."""
+        usage = self._lister.client.usage
+        retries = usage.retries
+        walked, answer = await self._lister.fetch(walked)
+        page = self._page_in(answer, walked)
+        was_retried = page.by_cursor and walked.pages > 0 and usage.retries > retries
+        return replace(walked, unsteady_cursor=walked.unsteady_cursor or was_retried), page
 
-    def _page_in(self, answer: Answer, url: str, walked: ListingPass) -> Page:
+    def _page_in(self, answer: Answer, walked: ListingPass) -> Page:
+        assert walked.next
         if answer.ok:
-            return page_of(answer, url, self._api)
+            return self._lister.page_in(answer, walked.next)
         if not (walked.pages and (answer.refused or answer.absent)):
             raise answer.failure()
         if paging.is_past_the_end(walked):

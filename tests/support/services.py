@@ -206,7 +206,7 @@ class DataCite:
     def _matches(self, attributes, query):
         """Of the query language it knows `field:value` and `field:[from TO until]`, joined by AND."""
         for field, value in re.findall(r'([\w.]+):(\[[^]]*]|"[^"]*"|[^\s()]+)', query):
-            if span := re.fullmatch(r"\[(\S+) TO (\S+)]", value.lower()):
+            if span := re.fullmatch(r"\[(\S+) to (\S+)]", value.lower()):
                 if not any(is_within(each, *span.groups()) for each in values_at(attributes, field)):
                     return False
             elif not has(attributes, field, value.strip('"')):

@@ -1,13 +1,16 @@
 """What every service must say of itself."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from datetime import date
 from typing import Any, ClassVar, NamedTuple
-from urllib.parse import quote, unquote
+from urllib.parse import parse_qs, quote, unquote
 
 from harvester._identifiers.pids import Pid
 from harvester._identifiers.query import Query
 from harvester._model.records import Json
 from harvester._net.answers import Answer
+from harvester._registry.filters import Condition
 
 
 class Batchable(NamedTuple):
@@ -15,6 +18,16 @@ class Batchable(NamedTuple):
 
     group: str  # IDs of one group can share a request
     value: str
+
+
+class Selection(NamedTuple):
+    """What one pass through a listing asks for."""
+
+    route: str
+    conditions: list[Condition]
+    page_size: int
+    changed: tuple[str, date] | None  # the profile's `changed_since` and a day, if only changes are wanted
+    today: date | None  # None if the URL must not depend on it
 
 
 class Service(ABC):
@@ -29,6 +42,11 @@ class Service(ABC):
     longest_url: ClassVar[int] = 4000
     #: What a request for many does not find and a request for one does, if anything.
     batches_miss: ClassVar[str | None] = None
+    #: The most records on a page of a listing, and whether its pages go by a cursor and not by number.
+    largest_page: ClassVar[int] = 1000
+    has_cursor: ClassVar[bool] = True
+    #: The key under which the answer for one record holds it, if that is not the whole answer.
+    record_holder: ClassVar[str | None] = None
 
     def __init__(self, api: str) -> None:
         self.api = api
@@ -73,6 +91,41 @@ class Service(ABC):
     def is_cut(self, item: Json) -> bool:
         """Whether a list may have left out part of this record."""
         return False
+
+    def record(self, document: Any) -> Json:
+        """Of the answer for one record. It is empty if there is none."""
+        held = at(document, self.record_holder) if self.record_holder else document
+        return held if isinstance(held, dict) else {}
+
+    def is_withdrawn(self, item: Json) -> bool:
+        """Whether the service still shows to some callers a record that it no longer lists."""
+        return False
+
+    @abstractmethod
+    def listing_url(self, selection: Selection) -> str:
+        """Of the first page."""
+
+    @abstractmethod
+    def next_url(self, url: str, document: Any) -> str | None:
+        """Of the page after the one that `url` gave; None after the last."""
+
+    def cap_on(self, total: int | None) -> str | None:
+        """Why a listing of so many records cannot be had whole, and what to do about it."""
+        return None
+
+
+def joined(conditions: Iterable[Condition]) -> str:
+    """As `key:value,key:value`, for a query."""
+    return ",".join(f"{encoded(key)}:{encoded(value)}" for key, value in conditions)
+
+
+def parameter(url: str, name: str) -> str | None:
+    return parse_qs(url.partition("?")[2]).get(name, [None])[0]
+
+
+def turned_to(url: str, place: str) -> str:
+    """With a new value for its last parameter, the cursor or the page number. Every other one is sent again."""
+    return f"{url.rpartition('=')[0]}={quote(place, safe='')}"
 
 
 def encoded(value: str) -> str:

@@ -1,12 +1,25 @@
-"""Asking Crossref's REST API."""
+"""Asking and paging Crossref's REST API."""
 
 from typing import Any
 
 from harvester._identifiers.pids import Pid, pid
 from harvester._model.records import Json
 from harvester._net.answers import Answer
+from harvester._registry.filters import Condition
 from harvester._sources.lookup import path_segment
-from harvester._sources.services.base import Batchable, Service, at, encoded, objects, text, whole
+from harvester._sources.services.base import (
+    Batchable,
+    Selection,
+    Service,
+    at,
+    encoded,
+    joined,
+    objects,
+    parameter,
+    text,
+    turned_to,
+    whole,
+)
 
 #: Persons, organisations and venues have no records of their own, and are read from so many works that name them.
 _MENTIONS = 5
@@ -19,6 +32,7 @@ class Crossref(Service):
     schemes = ("doi", *_FILTERS)
     longest_url = 4000  # its request line has been limited to 4,096 bytes
     batches_miss = "a DOI that is an alias of another"
+    record_holder = "message"
 
     def pid_urls(self, pid: Pid) -> list[str]:
         scheme, _, value = pid.name.partition(":")
@@ -52,6 +66,20 @@ class Crossref(Service):
 
     def batch_url(self, group: str, values: list[str]) -> str:
         return f"{self.api}/works?filter={','.join(f'doi:{encoded(each)}' for each in values)}&rows={len(values)}"
+
+    def listing_url(self, selection: Selection) -> str:
+        """The upper date keeps what is indexed during a long walk out of it. A filter that is repeated is OR."""
+        dates = [selection.changed, ("until-index-date", selection.today) if selection.today else None]
+        given = {each.key for each in selection.conditions}
+        ours = [Condition(key, str(day)) for key, day in filter(None, dates) if key not in given]
+        wanted = joined([*selection.conditions, *ours])
+        return f"{self.api}/{selection.route}?filter={wanted}&rows={selection.page_size}&cursor=*"
+
+    def next_url(self, url: str, document: Any) -> str | None:
+        """The last page has a cursor too, and is known by being short."""
+        cursor = text(at(document, "message", "next-cursor"))
+        is_full = len(at(document, "message", "items")) >= int(parameter(url, "rows") or 1)
+        return turned_to(url, cursor) if cursor and is_full else None
 
 
 SERVICE = Crossref

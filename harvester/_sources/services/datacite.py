@@ -1,4 +1,4 @@
-"""Asking DataCite's REST API."""
+"""Asking and paging DataCite's REST API."""
 
 from typing import Any
 
@@ -6,7 +6,18 @@ from harvester._identifiers.pids import Pid, pid
 from harvester._model.records import Json
 from harvester._net.answers import Answer
 from harvester._sources.lookup import path_segment
-from harvester._sources.services.base import Batchable, Service, at, encoded, objects, text, whole
+from harvester._sources.services.base import (
+    Batchable,
+    Selection,
+    Service,
+    at,
+    encoded,
+    objects,
+    parameter,
+    text,
+    turned_to,
+    whole,
+)
 
 #: Without these, affiliations and publishers are bare names.
 _IN_FULL = "affiliation=true&publisher=true"
@@ -21,6 +32,7 @@ class DataCite(Service):
     probe_path = "dois?page%5Bsize%5D=1"
     schemes = ("doi", "arxiv", *_FILTERS)
     longest_url = 8000
+    record_holder = "data"
 
     def pid_urls(self, pid: Pid) -> list[str]:
         scheme, _, value = pid.name.partition(":")
@@ -57,6 +69,24 @@ class DataCite(Service):
 
     def batch_url(self, group: str, values: list[str]) -> str:
         return f"{self.api}/dois?ids={','.join(map(encoded, values))}&page%5Bsize%5D={len(values)}&{_IN_FULL}"
+
+    def is_withdrawn(self, item: Json) -> bool:
+        return at(item, "attributes", "state") not in (None, "findable")
+
+    def listing_url(self, selection: Selection) -> str:
+        """Without `state`, a member's token would also list its drafts and withdrawn DOIs."""
+        wanted = dict[str, str](selection.conditions)
+        if selection.changed:
+            lately = "{}:[{} TO *]".format(*selection.changed)
+            wanted["query"] = f"({wanted['query']}) AND {lately}" if "query" in wanted else lately
+        query = "&".join(f"{key}={encoded(value)}" for key, value in wanted.items())
+        paging = f"page%5Bsize%5D={selection.page_size}&page%5Bcursor%5D=1"
+        return f"{self.api}/{selection.route}?{query}&state=findable&disable-facets=true&{_IN_FULL}&{paging}"
+
+    def next_url(self, url: str, document: Any) -> str | None:
+        """Its link drops some filters, and would lead through all of DataCite. Only the cursor is taken from it."""
+        cursor = parameter(text(at(document, "links", "next")) or "", "page[cursor]")
+        return cursor and turned_to(url, cursor)
 
 
 def _doi_of(pid: Pid) -> str | None:

@@ -1,4 +1,4 @@
-"""Asking OpenAlex's API."""
+"""Asking and paging OpenAlex's API."""
 
 import re
 from typing import Any
@@ -6,8 +6,20 @@ from typing import Any
 from harvester._identifiers.pids import Pid
 from harvester._model.records import Json
 from harvester._net.answers import Answer
+from harvester._registry.filters import Condition
 from harvester._sources.lookup import path_segment
-from harvester._sources.services.base import Batchable, Service, at, encoded, objects, text, whole
+from harvester._sources.services.base import (
+    Batchable,
+    Selection,
+    Service,
+    at,
+    encoded,
+    joined,
+    objects,
+    text,
+    turned_to,
+    whole,
+)
 
 _ROUTES = {
     "W": "works",
@@ -43,6 +55,7 @@ class OpenAlex(Service):
     probe_path = "works?per_page=1"
     schemes = ("openalex", *_NAMED_AT)
     longest_url = 8000  # its request line is limited to 8,190 bytes
+    largest_page = 100
 
     def pid_urls(self, pid: Pid) -> list[str]:
         if pid.scheme == "openalex":
@@ -81,6 +94,18 @@ class OpenAlex(Service):
     def is_cut(self, item: Json) -> bool:
         authors = objects(item.get("authorships")) or ()
         return len(authors) == _AUTHORS_IN_A_LIST or item.get("is_authors_truncated") is True
+
+    def listing_url(self, selection: Selection) -> str:
+        """It refuses `corpus` beside `is_xpac`, the older way to choose one."""
+        lately = [Condition(selection.changed[0], str(selection.changed[1]))] if selection.changed else []
+        is_chosen = any(each.key in ("is_xpac", "is-xpac") for each in selection.conditions)
+        corpus = "&corpus=all" if selection.route == "works" and not is_chosen else ""
+        wanted = joined([*selection.conditions, *lately])
+        return f"{self.api}/{selection.route}?filter={wanted}{corpus}&per_page={selection.page_size}&cursor=*"
+
+    def next_url(self, url: str, document: Any) -> str | None:
+        cursor = text(at(document, "meta", "next_cursor"))
+        return cursor and turned_to(url, cursor)
 
 
 def _named(pid: Pid) -> tuple[str, str]:

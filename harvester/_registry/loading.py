@@ -20,7 +20,16 @@ from harvester._unpack.encoding import decode_text
 Place = tuple[str | int, ...]
 
 _MAX_VALUES = 1_000_000  # aliases can multiply a small file
-_NULL_MEANS_NONE = ("page_size", "first_page", "schemes", "id_prefixes", "id_pattern", "short_id", "changed_since")
+_NULL_MEANS_NONE = (
+    "page_size",
+    "first_page",
+    "schemes",
+    "id_prefixes",
+    "id_pattern",
+    "short_id",
+    "changed_since",
+    "keys",
+)
 _MODELS: dict[int, type[BaseModel]] = {1: Registry, 2: Limits, 3: Source}  # by the depth of their keys
 _WANTED = {"dict_type": "`key: value` lines", "model_type": "`key: value` lines", "list_type": "a list"}
 

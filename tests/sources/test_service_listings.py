@@ -374,3 +374,12 @@ def test_no_filter_or_one_that_would_be_misread_is_a_registry_error(site, connec
         site.harvest()
     assert words in str(raised.value)
     assert not server.requests
+
+
+def test_a_profile_can_lift_one_rule_and_keep_the_others(site, connect):
+    lifted = {"filters": {"keys": None}}
+    connect("datacite", harvest={"products": "prefix=10.5555,10.1234&colour=red"}, profile=lifted)
+    assert harvested(site) == ("updated", ALL)
+    connect("datacite", harvest={"products": "colour=red&colour=blue"}, profile=lifted)
+    with pytest.raises(RegistryError, match="only the last 'colour'"):
+        site.harvest()

@@ -145,6 +145,7 @@ datacite:
       affiliation-id: &one '[^,]+'
       consortium-id: *one
       funded-by: *one
+      funder-id: '(https://doi\.org/)?10\.13039/[^,]+(,(https://doi\.org/)?10\.13039/[^,]+)*'  # else it matches nothing
       user-id: *one
       published: &years '[0-9]{4}(,[0-9]{4})*'
       created: *years
@@ -169,9 +170,9 @@ openalex:
     example: doi_starts_with:10.1234
     dump: s3://openalex
     values: {"*": '([^,"]|"[^"]*")+'}  # a comma splits filters, unless it is in double quotes
-  allows:  # at most 100 a second; what a key raises most is the day's budget of lists
+  allows:  # 10 a second without a key, 30 with a free one; what a key raises most is the day's budget of lists
     anonymous: {rate: 3}
-    token: {rate: 50}
+    token: {rate: 30}
 
 ror:
   service: ror

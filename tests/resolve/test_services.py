@@ -153,6 +153,7 @@ OTHER_PIDS = [
     ("crossref", at_crossref("10.5555/a", author=[AUTHOR]), ORCID, "person"),
     ("crossref", at_crossref("10.5555/a", ISSN=[ISSN], **{"container-title": ["Loam"]}), ISSN, "venue"),
     ("crossref", at_crossref("10.5555/a", type="book", ISBN=["9780306406157"]), "isbn:0-306-40615-2", "product"),
+    ("crossref", at_crossref("10.5555/a", type="book", ISBN=["0306406152"]), "isbn:978-0-306-40615-7", "product"),
     ("crossref", at_crossref("10.5555/a"), "https://api.crossref.org/works/10.5555/a", "product"),
     ("datacite", at_datacite("10.48550/arxiv.2101.00001"), "arxiv:2101.00001", "product"),
     ("datacite", at_datacite("10.5555/a", creators=[CREATOR]), ORCID, "person"),
@@ -170,6 +171,13 @@ def test_every_pid_that_a_service_can_look_up(site, service, name, record, typed
     service(name, [record])
     result = site.resolve(typed)
     assert [each["entity_type"] for each in result.matches] == [kind], result.sources
+
+
+def test_openalex_is_asked_for_a_wikidata_id_only_at_the_routes_that_know_one(site, service):
+    ids = {"wikidata": "https://www.wikidata.org/entity/Q7"}
+    server = service("openalex", [{"id": "https://openalex.org/F55", "display_name": "Loam Fund", "ids": ids}])
+    assert statuses([site.resolve("wikidata:Q7"), site.resolve("wikidata:Q8")], "openalex") == ["found", "not_found"]
+    assert {each.path.split("/")[1] for each in server.requests} == {"institutions", "funders"}
 
 
 def test_one_doi_that_is_refused_spoils_no_other(site, service):

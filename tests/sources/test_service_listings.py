@@ -364,6 +364,7 @@ def test_rors_cap_is_said(site, connect, monkeypatch):
         ("datacite", {"products": "prefix:10.5555,prefix:10.9999"}, "only the last 'prefix'"),
         ("datacite", {"products": "affiliation-id=https://ror.org/x,https://ror.org/y"}, "would misread"),
         ("datacite", {"products": "created:2020-05-01"}, "would misread"),
+        ("datacite", {"products": "funder-id=501100000780"}, "would misread"),
         ("ror", {"organisations": "country:NL"}, "not a filter of this service"),
         ("ror", {"organisations": "types:funder,company"}, "would misread"),
     ],

@@ -279,6 +279,10 @@ class OpenAlex:
         if name in self.merged:
             return Reply(b"", 301, {"Location": f"/{entity}/{self.merged[name]}"})
         key, _, value = name.partition(":")
+        if key == "wikidata" and entity in ("institutions", "funders"):
+            return next(
+                (each for each in records if value in each.get("ids", {}).get(key, "").split("/")), self.MISSING
+            )
         if key not in self.FILTERS:
             key, value = "doi" if "doi.org" in name else "id", name
         return next((each for each in records if has(each, self.FILTERS[key], value)), self.MISSING)

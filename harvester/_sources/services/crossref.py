@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from stdnum import isbn
+
 from harvester._identifiers.pids import Pid, pid
 from harvester._model.records import Json
 from harvester._net.answers import Answer
@@ -38,7 +40,8 @@ class Crossref(Service):
         scheme, _, value = pid.name.partition(":")
         if scheme in _FILTERS:
             rows = 100 if scheme == "isbn" else _MENTIONS  # the book may come after all its chapters
-            return [f"{self.api}/works?filter={_FILTERS[scheme]}:{encoded(value)}&rows={rows}"]
+            wanted = joined(Condition(_FILTERS[scheme], each) for each in _spellings(scheme, value))
+            return [f"{self.api}/works?filter={wanted}&rows={rows}"]
         return [f"{self.api}/works/{path_segment(pid.value)}"] if pid.scheme == "doi" else []
 
     def record_url(self, identity: str) -> str | None:
@@ -80,6 +83,12 @@ class Crossref(Service):
         cursor = text(at(document, "message", "next-cursor"))
         is_full = len(at(document, "message", "items")) >= int(parameter(url, "rows") or 1)
         return turned_to(url, cursor) if cursor and is_full else None
+
+
+def _spellings(scheme: str, value: str) -> list[str]:
+    """An ISBN is matched as it was deposited, which for an older book is with ten digits."""
+    has_short_form = scheme == "isbn" and value.startswith("978") and isbn.is_valid(value)
+    return [value, isbn.to_isbn10(value)] if has_short_form else [value]
 
 
 SERVICE = Crossref

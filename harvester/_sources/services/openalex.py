@@ -42,7 +42,7 @@ _NAMED_AT = {
     "orcid": ["authors"],
     "ror": ["institutions"],  # a funder's is often that of its parent
     "issn": ["sources"],
-    "wikidata": ["institutions", "sources", "funders", "publishers"],
+    "wikidata": ["institutions", "funders"],
 }
 _BATCHED = ("doi", "pmid", "orcid", "issn")
 #: A filter has no way to escape these.

@@ -138,7 +138,7 @@ def _by_pid(struct: Struct, lists: list[list[Json]]) -> list[Json]:
     nodes = lists[0] if lists.count(lists[0]) == len(lists) else list(chain.from_iterable(lists))
     if len(nodes) == 1:
         return [_tidy(nodes[0], struct)]
-    return values.distinct(_fold(values.distinct(_tidy(node, struct) for node in nodes), struct, _own_pids))
+    return values.distinct(_fold(values.distinct(_tidy(node, struct) for node in nodes), struct, own_pids))
 
 
 def _tidy(node: Json, struct: Struct) -> Json:
@@ -149,7 +149,7 @@ def _tidy(node: Json, struct: Struct) -> Json:
     return node
 
 
-def _own_pids(manifestation: Json) -> list[str]:
+def own_pids(manifestation: Json) -> list[str]:
     pids = (pid(each["scheme"], each["value"]) for each in manifestation.get("identifiers", ()))
     return [each.name for each in pids if each.valid and not each.name.startswith("issn:")]
 

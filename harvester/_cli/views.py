@@ -161,6 +161,9 @@ def explanations(found: Iterable[Explanation]) -> None:
         for member in each.members[:_MOST_MEMBERS]:
             say(f"{member.source}: {member.sent}{f', joined by {member.joined_by}' if member.joined_by else ''}", 2)
             say(f"{_place(member)}; scope {member.scope}", 4, dim=True)
+            for path, value in member.as_sent:
+                shown = value if value.isprintable() else repr(value)
+                say(f"{path} was sent as {shortened(shown, 200)}", 4, dim=True)
         if len(each.members) > _MOST_MEMBERS:
             say("and more; --json has them all", 2, dim=True)
         _fields(each)

@@ -23,7 +23,7 @@ _MOST_LABELS = 200
 
 def member_of(record: Record, entity: str, joined_by: str | None = None) -> Member:
     place = record.source, record.url, record.sent, record.scope, FORMS[record.form], record.file, record.line
-    return Member(*place, readable_label(record.data), entity, joined_by)
+    return Member(*place, readable_label(record.data), entity, joined_by, record.as_sent)
 
 
 def explain(graph: Graph, number: int, curation: Curation) -> Explanation:

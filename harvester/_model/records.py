@@ -32,6 +32,8 @@ class Role(IntEnum):
 
 
 Key = tuple[int, str]
+#: A value that reading changed: its field's path, such as `manifestations.identifiers`, and the value as it was sent.
+AsSent = tuple[str, str]
 
 
 @dataclass(slots=True)
@@ -50,6 +52,7 @@ class Record:
     source: str = ""
     priority: int = 0
     size: int = field(default=0, compare=False)  # of its JSON as it was read, once fusing needs it
+    as_sent: list[AsSent] = field(default_factory=list)
 
 
 class Rejected(NamedTuple):

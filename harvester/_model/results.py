@@ -168,6 +168,7 @@ class Member:
     label: str
     entity: str
     joined_by: str | None = None
+    as_sent: list[tuple[str, str]] = field(default_factory=list, hash=False)  # what reading changed: path and value
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from harvester._model.kinds import Kind
 from harvester._model.ontology import TERMS
-from harvester._model.records import Json, Key, regrouped
+from harvester._model.records import AsSent, Json, Key, regrouped
 from harvester._model.vocabulary import ENTITIES, Field, Shape, Struct
 
 _FILLED = Meta(min_length=1)
@@ -36,6 +36,7 @@ class Origin(msgspec.Struct, array_like=True, gc=False):
     scope: str
     hints: list[Key]
     file: int = 0  # its place in the segment's `files`
+    as_sent: list[AsSent] = msgspec.field(default_factory=list)
 
 
 @dataclass(slots=True)

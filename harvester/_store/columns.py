@@ -69,8 +69,9 @@ class TableBuilder:
         self._forms.append(record.form)
         self._final.append(final is not None)
         self._key_counts.append(len(keys))
+        as_sent = sorted(set(record.as_sent)) if record.as_sent else record.as_sent
         self._origins.append(
-            self._encode(Origin(record.form, record.line, record.sent, record.scope, record.hints, file))
+            self._encode(Origin(record.form, record.line, record.sent, record.scope, record.hints, file, as_sent))
         )
         self._waiting.append(final or record.data)
         if len(self._waiting) == _CHUNK:
@@ -86,6 +87,8 @@ class TableBuilder:
         self._final += final.tolist()
         for origin in records.origins:
             origin.file = file
+            if origin.as_sent:
+                origin.as_sent = sorted(set(origin.as_sent))
             self._forms.append(origin.form)
         self._origins += map(self._encode, records.origins)
         self._references.take_out_typed(records)

@@ -64,7 +64,13 @@ def _is_whole_book(product: Json) -> bool:
 
 
 def label_of(data: Json) -> str:
-    """What it is called: its titles, joined by SEPARATOR, or its name."""
+    """What linking compares: its titles, joined by SEPARATOR, or its name, as "Family, Given" if both are known."""
+    if data["entity_type"] in ("person", "agent") and data.get("family_name") and data.get("given_name"):
+        return f"{data['family_name']}, {data['given_name']}"
+    return _called(data)
+
+
+def _called(data: Json) -> str:
     kind = data["entity_type"]
     if kind in ("person", "agent") and "family_name" in data and ("given_name" in data or "name" not in data):
         return f"{data.get('given_name', '')} {data['family_name']}".strip()
@@ -76,4 +82,4 @@ def label_of(data: Json) -> str:
 
 def readable_label(data: Json) -> str:
     number = data.get("grant_number", "") if data["entity_type"] == "grant" else ""
-    return label_of(data).replace(SEPARATOR, " / ") or (number and f"Grant {number}")
+    return _called(data).replace(SEPARATOR, " / ") or (number and f"Grant {number}")

@@ -52,5 +52,5 @@ def typed_labels(records: TypedRecords) -> list[str]:
     if records.kind == "product":
         return [SEPARATOR.join(chain(*each.titles.values())) if each.titles else "" for each in nodes]
     if records.kind == "person" and all(each.given_name and each.family_name for each in nodes):
-        return [f"{each.given_name} {each.family_name}".strip() for each in nodes]
+        return [f"{each.family_name}, {each.given_name}" for each in nodes]
     return [label_of(records.data(row)) for row in range(len(nodes))]

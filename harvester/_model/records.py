@@ -29,6 +29,7 @@ class Role(IntEnum):
     GUESS = 6  # the URL that a plain name would have, were it a local identifier
     AWARD = 7  # a funder's name, SEPARATOR, and a grant number
     SERIES = 8  # no name: says that this venue's ISSN is its series'
+    LISTED = 9  # never stored: a list of authors that this agent is in
 
 
 Key = tuple[int, str]

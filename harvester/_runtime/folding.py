@@ -1,0 +1,18 @@
+"""Text as it is compared: without case or accents."""
+
+import re
+import unicodedata
+
+from anyascii import anyascii
+
+_MARKS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\u2060\ufeff]")
+# Latin letters that are not a plain letter and an accent (ł, đ, ø, æ), and dashes and quotation marks.
+_SPELT_IN_ASCII = re.compile("[\u00c0-\u02ff\u1e00-\u1eff\u2010-\u201f\u2212]+")
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents. Latin letters become ASCII, and other scripts stay themselves."""
+    if text.isascii():
+        return text.lower()
+    bare = _MARKS.sub("", unicodedata.normalize("NFKD", text))
+    return unicodedata.normalize("NFC", _SPELT_IN_ASCII.sub(lambda found: anyascii(found[0]), bare).casefold())

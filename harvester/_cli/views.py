@@ -159,7 +159,7 @@ def explanations(found: Iterable[Explanation]) -> None:
         say()
         say(counted(len(each.members), "record"), bold=True)
         for member in each.members[:_MOST_MEMBERS]:
-            say(f"{member.source}: {member.sent}{f', joined by {member.joined_by}' if member.joined_by else ''}", 2)
+            say(f"{member.source}: {member.sent}{_how_joined(member)}", 2)
             say(f"{_place(member)}; scope {member.scope}", 4, dim=True)
             for path, value in member.as_sent:
                 shown = value if value.isprintable() else repr(value)
@@ -173,6 +173,12 @@ def explanations(found: Iterable[Explanation]) -> None:
         for match in each.refused:
             say(f"{match.entity} {shortened(match.label)}", 2)
             say(f"also has {match.shared}, but {match.reason}", 4, dim=True)
+
+
+def _how_joined(member: Member) -> str:
+    if not (how := member.joined_by):
+        return ""
+    return f", {how}" if how.startswith("joined as ") else f", joined by {how}"
 
 
 def _fields(explanation: Explanation) -> None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import orjson
 
+from harvester._fuse.pairings import with_pairings
 from harvester._fuse.references import rewrite
 from harvester._fuse.structs import combine
 from harvester._identifiers.local import OTF, with_kind
@@ -31,7 +32,7 @@ def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
 def fuse_rewritten(clusters: list[Cluster], names: Names) -> list[Json]:
     """As `fuse`, for records whose references are their entities' URLs already."""
     urls: list[str] = []
-    for url, _, records in clusters:
+    for url, _, records, _ in clusters:
         priority, in_order = -1, True
         for record in records:
             in_order, priority = in_order and record.priority > priority, record.priority
@@ -57,12 +58,14 @@ def _sort(records: list[Record]) -> None:
 
 
 def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:
-    url, kind, records = cluster
+    url, kind, records, paired = cluster
     said = [record.data for record in records if record.form == FULL]
     if len(said) < len(records):
         if len(records) > 1:  # a "name" that turned out to be a local identifier says nothing of its own
             records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
         said = _said(records)
+    if paired:
+        said = with_pairings(said, paired)
     entity = combine(said, ENTITIES[kind], {"local_identifier": url, "entity_type": kind})
     others: set[str] = set()
     sources: dict[str, None] = {}

@@ -7,7 +7,8 @@ import numpy as np
 import orjson
 
 from harvester._graph import index
-from harvester._graph.database import Database, attach_keys, batches, run
+from harvester._graph.aligning import align_harvest
+from harvester._graph.database import Database, attach_keys, attach_lists, batches, run
 from harvester._graph.following import index_references
 from harvester._graph.graph import Graph
 from harvester._graph.linking import link
@@ -52,6 +53,13 @@ create or replace table urls as
     from urls left join shared using (high, low)
 """
 
+_PAIRINGS = """
+select distinct works.entity, ones.entity, others.entity from pairings
+join placement works on works.id = work join placement ones on ones.id = cluster
+join placement others on others.id = named
+order by all
+"""
+
 
 def build_graph(
     folder: Path, layout: Layout, curation: Curation, db: AbstractContextManager[Database]
@@ -60,12 +68,13 @@ def build_graph(
     counts = {}
     with staged(folder) as draft:
         draft.mkdir()
-        for name in (*index.COLUMNS, "refusals.jsonl"):
+        for name in (*index.COLUMNS, *index.ALIGNMENT_COLUMNS, "refusals.jsonl"):
             (draft / name).touch()
         index.append(draft, "text_offsets", np.zeros(1))
         if any(segment.rows for _, segment in layout.segments):
             with db as opened:
-                attach_keys(opened, folder.parent.parent / "segments", layout)
+                for attach in (attach_keys, attach_lists):
+                    attach(opened, folder.parent.parent / "segments", layout)
                 counts = _build(opened, curation, draft)
         (draft / "layout.json").write_bytes(orjson.dumps(layout))
         (draft / "graph.json").write_bytes(orjson.dumps({"entities": counts, "sizes": {}}))
@@ -86,6 +95,7 @@ def _build(db: Database, curation: Curation, draft: Path) -> dict[str, int]:
     has_grants = bool(run(db, "select 1 from keys where kind = {grant} limit 1").fetchall())
     with (draft / "refusals.jsonl").open("wb") as log:
         link(db, curation, has_grants, lambda refusal: log.writelines([orjson.dumps(refusal._asdict()), b"\n"]))
+    align_harvest(db, curation)
     run(db, _ENTITIES, NAMED=NAMED, OTF=OTF)
     _write_entities(db, draft)
     _copy(db, draft, "select entity from placement order by id", "placement")
@@ -93,6 +103,8 @@ def _build(db: Database, curation: Curation, draft: Path) -> dict[str, int]:
     for table, roles in (("urls", "role <= {ALIAS}"), ("pids", "role > {ALIAS}")):
         query = f"select high, low, entity from names where {roles} order by high, low, role, entity"
         _copy(db, draft, query, f"{table}.high", f"{table}.low", f"{table}.entity")
+    _copy(db, draft, "select cluster, work from joins order by all", "joins.record", "joins.work")
+    _copy(db, draft, _PAIRINGS, "pairings.work", "pairings.entity", "pairings.named")
     by_kind = run(db, "select kind, count(*) from entities group by all order by kind").fetchall()
     return {KINDS[kind]: number for kind, number in by_kind}
 

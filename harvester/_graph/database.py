@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from harvester._errors import HarvesterError
 from harvester._model.kinds import FAMILY, KINDS, RANK
 from harvester._model.records import Role
+from harvester._model.references import FIELD_NUMBERS
 from harvester._runtime.files import disk_error
 from harvester._store.manifest import Layout
 
@@ -80,13 +81,29 @@ def attach_keys(db: Database, segments: Path, layout: Layout) -> None:
         "source": np.array([source for source, _ in layout.segments], np.uint16),
     }
     db.register("given_places", pa.table(places))
-    files = ", ".join(literal(segments / f"{segment.name}.keys.parquet") for _, segment in layout.segments)
+    files = _files(segments, layout, "keys")
     db.execute(f"""
         create table places as from given_places;
         create view keys as
         select start + "row" as id, source, ({_FAMILY_OF_KIND}::utinyint[])[kind + 1] as family, k.* exclude ("row")
         from read_parquet([{files}], hive_partitioning = false) k join places on k.file_index = places.file
     """)
+
+
+def attach_lists(db: Database, segments: Path, layout: Layout) -> None:
+    """After `attach_keys`, makes the view `listed`: each reference to a contributor or, with no role, to a venue."""
+    by, venue = FIELD_NUMBERS["by"], FIELD_NUMBERS["in"]
+    db.execute(f"""
+        create view listed as
+        select start + "row" as id, coalesce(role, '') as role, high, low, pid_high, pid_low,
+            if(field = {by}, {RANK["agent"]}, {RANK["venue"]})::utinyint as family
+        from read_parquet([{_files(segments, layout, "references")}], hive_partitioning = false) r
+        join places on r.file_index = places.file where field in ({by}, {venue})
+    """)
+
+
+def _files(segments: Path, layout: Layout, table: str) -> str:
+    return ", ".join(literal(segments / f"{segment.name}.{table}.parquet") for _, segment in layout.segments)
 
 
 def attach_placement(db: Database, placement: NDArray[np.uint32]) -> None:

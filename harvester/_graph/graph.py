@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from harvester._fuse.entities import fuse
 from harvester._graph import index
+from harvester._graph.alignments import Alignments
 from harvester._graph.following import index_references
 from harvester._graph.referrers import Referrers
 from harvester._identifiers.local import is_url, split_kind
@@ -50,6 +51,7 @@ class Graph(Names):
             self.signatures = index.mapped(folder, "signatures") if "signatures" in about["sizes"] else None
             buffers = [pa.py_buffer(index.mapped(folder, name)) for name in ("text_offsets", "text")]
             self.entity_urls = pa.Array.from_buffers(pa.large_string(), len(self), [None, *buffers])
+            self.alignments = Alignments(folder, self.entity_urls)
         self._kind_ends = list(accumulate(self.counts.get(kind, 0) for kind in KINDS))
         #: The number of each segment's first record.
         self.firsts = [0, *accumulate(segment.rows for _, segment in self.layout.segments)]
@@ -160,8 +162,9 @@ class Graph(Names):
     def clusters(self, entities: Sequence[int]) -> list[Cluster]:
         members = [self.member_numbers(entity) for entity in entities]
         records = self.records(number for numbers in members for number in numbers)
+        paired = self.alignments.paired(entities)
         return [
-            Cluster(self.url(entity), self.kind(entity), [records[number] for number in numbers])
+            Cluster(self.url(entity), self.kind(entity), [records[number] for number in numbers], paired[entity])
             for entity, numbers in zip(entities, members, strict=True)
         ]
 

@@ -28,7 +28,15 @@ REFERENCE_COLUMNS = {
     "signatures": "<u8",  # for each entity, a hash of all that it is fused from
     **{f"referrers.{name}": "<u8" for name in REFERENCE_FIELDS},  # a target's number, then its referrer's
 }
-_TYPES = COLUMNS | REFERENCE_COLUMNS
+#: What aligning authors and venues decided. A graph of store format 1 has none of these either.
+ALIGNMENT_COLUMNS = {
+    "joins.record": "<u4",  # sorted: a record of an author or a venue that joined another
+    "joins.work": "<u4",  # a record of the work through which it did
+    "pairings.work": "<u4",  # sorted: an entity that has `Cluster.paired`
+    "pairings.entity": "<u4",
+    "pairings.named": "<u4",
+}
+_TYPES = COLUMNS | REFERENCE_COLUMNS | ALIGNMENT_COLUMNS
 
 
 def append(folder: Path, name: str, values: NDArray[Any]) -> None:

@@ -55,6 +55,21 @@ create or replace table components as from components semi join contested using 
 create table claims as select component, id, source, kind, role, name, label from components join {keys} using (id)
 """
 
+# Which of those with an ORCID stand in one list.
+_LIST_KEYS = """
+create table holders as
+    select component, id, source, kind, high, low from {keys} join components using (id)
+    where role = {URL} and family = {agent} and id in (select id from claims where starts_with(name, 'orcid:'));
+create table listings as
+    select component, holders.id, source, kind, high, listed.id as record, role
+    from listed join holders using (high, low) where family = {agent};
+insert into claims
+    select distinct component, id, source, kind, {LISTED}, record || ' ' || role, null from listings semi join (
+        select component, record, role from listings group by all having min(high) != max(high)
+    ) using (component, record, role);
+drop table holders; drop table listings
+"""
+
 # "The same funder and number" needs the funders' clusters, each called by its least URL.
 _GRANT_KEYS = """
 create table awards as
@@ -108,6 +123,8 @@ def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[R
     if not count(db, "contested"):
         return
     run(db, _CLAIMS, keys=keys)
+    if run(db, "select 1 from claims where starts_with(name, 'orcid:') limit 1").fetchall():
+        run(db, _LIST_KEYS, keys=keys)
     decided = array("I")
     for _, component in groupby(rows(db, "from claims order by component, id, role"), itemgetter(0)):
         ids, claims = [], []

@@ -84,7 +84,10 @@ class Partition:
         records = dealt.records(rows[~finished], graph.layout.sources)
         spans = pairwise([0, *np.cumsum(counts[open_items]).tolist()])
         urls = graph.entity_urls.take(numbers[open_items]).to_pylist()
-        clusters = [Cluster(url, self.kind, records[a:b]) for url, (a, b) in zip(urls, spans, strict=True)]
+        paired = map(graph.alignments.paired(numbers[open_items]).__getitem__, numbers[open_items].tolist())
+        clusters = [
+            Cluster(url, self.kind, records[a:b], own) for url, (a, b), own in zip(urls, spans, paired, strict=True)
+        ]
         for at, entity in zip(open_items.tolist(), fuse_rewritten(clusters, graph), strict=True):
             items[at] = entity
         return Chunk(self.kind, items)

@@ -22,7 +22,7 @@ _STEP = 1 << 16
 
 
 class SignatureWriter:
-    """It covers the entity's URL, and each record's text, size, form, source and targets."""
+    """It covers the entity's URL and pairings, and each record's text, size, form, source and targets."""
 
     def __init__(self, folder: Path, graph: "Graph") -> None:
         self._graph, self._scratch = graph, folder / "url_hashes"
@@ -50,6 +50,10 @@ class SignatureWriter:
         self._unsigned.append(named[graph.member_counts(named) > 1])
 
     def finish(self) -> None:
+        paired = self._graph.alignments
+        np.add.at(
+            np.asarray(self._sums), paired.works, _mixed(_mixed(self._urls[paired.entities]) + self._urls[paired.named])
+        )
         self._sums[np.concatenate(self._unsigned)] = NO_SIGNATURE
         self._sums.flush()
         del self._sums, self._urls

@@ -27,7 +27,7 @@ from harvester._store.manifest import Layout, Manifest, Run, SourceState
 from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
-LINKER_VERSION = 2
+LINKER_VERSION = 3
 #: A source is due a little early, so that cron's jitter does not skip a night.
 _DUE_EARLY, _MOST_EARLY = 0.02, 600
 _RETRY_FAILED_AFTER = 3600
@@ -186,7 +186,7 @@ class _Harvest:
         if not layout.sources and not self._before.graph:
             return None
         curation = self._registry.curation
-        return digest_of(LINKER_VERSION, layout, curation.same, curation.different)
+        return digest_of(LINKER_VERSION, layout, curation.same, curation.different, curation.aligns)
 
     def _link(self, folder: Path, layout: Layout) -> dict[str, int]:
         if (counts := upkeep.intact_counts(folder)) is not None:

@@ -1,4 +1,4 @@
-"""The registry's `same` and `different`, as names that records can have."""
+"""The registry's say in linking: `same` and `different`, as names that records can have, and `align`."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ Groups = tuple[tuple[str, ...], ...]
 class Curation:
     same: Groups = ()
     different: Groups = ()
+    aligns: bool = True  # whether the authors and venues of a merged work are aligned
 
     def __bool__(self) -> bool:
         return bool(self.same or self.different)

@@ -29,17 +29,17 @@ def member_of(record: Record, entity: str, joined_by: str | None = None) -> Memb
 def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
     [cluster] = graph.clusters([number])
     by_record = {id(record): claim_of(record) for record in cluster.records}  # before fusing rewrites references
+    aligned = _aligned(graph, number, cluster.records)
     [entity] = fuse([cluster], graph)
     records = cluster.records
     claims = [by_record[id(record)] for record in records]
-    members = [
-        member_of(record, cluster.url, bond) for record, bond in zip(records, _bonds(claims, curation), strict=True)
-    ]
+    bonds = _bonds(claims, [aligned.get(id(record)) for record in records], curation)
+    members = [member_of(record, cluster.url, bond) for record, bond in zip(records, bonds, strict=True)]
     fields = {name: _origin(name, value, records) for name, value in entity.items() if name not in HEAD}
     for name in dict.fromkeys(name for record in records for name in record.data if name not in entity):
         if name not in HEAD:
             fields[name] = _origin(name, None, records)
-    refused = _near_matches(graph, number, claims)
+    refused = _near_matches(graph, number, claims) + _kept_apart(graph, number)
     return Explanation(cast(Entity, entity), members, fields, refused, _labels(graph, records))
 
 
@@ -49,21 +49,49 @@ def _labels(graph: Graph, records: list[Record]) -> dict[str, str]:
     return {each["local_identifier"]: label for each in graph.entities(numbers) if (label := readable_label(each))}
 
 
-def _bonds(claims: list[Claim], curation: Curation) -> list[str | None]:
-    """For each record but the first, a name that it shares with one that joined before it."""
+def _aligned(graph: Graph, number: int, records: list[Record]) -> dict[int, str]:
+    """By the `id` of each record that joined through a work: how it did."""
+    numbers = graph.member_numbers(number)
+    works = graph.alignments.joins(numbers)
+    role = "the venue" if graph.kind(number) == "venue" else "an author"
+    return {
+        id(record): f"joined as {role} of {graph.url(int(graph.placement[works[own]]))}"
+        for own, record in zip(numbers, records, strict=True)
+        if own in works
+    }
+
+
+def _bonds(claims: list[Claim], aligned: list[str | None], curation: Curation) -> list[str | None]:
+    """For each record but the first, a name that it shares with one before it, or else how it was aligned."""
     names = [_linking_names(claim, curation) for claim in claims]
     holders = defaultdict(list)
     for index, own in enumerate(names):
         for name in own:
             holders[name].append(index)
-    bonds: dict[int, str | None] = {0: None}
-    reached = [0]
-    for index in reached:
-        for name in names[index]:
-            joined = [other for other in holders.pop(name, ()) if other not in bonds]
-            bonds |= dict.fromkeys(joined, name)
-            reached += joined
-    return [bonds.get(index, "a `same` line of the registry") for index in range(len(claims))]
+    bonds: dict[int, str | None] = {}
+    first_aligned = None
+    for start in (index for index in range(len(claims)) if index not in bonds):
+        bonds[start], reached = None, [start]
+        for index in reached:
+            for name in names[index]:
+                joined = [other for other in holders.pop(name, ()) if other not in bonds]
+                bonds |= dict.fromkeys(joined, name)
+                reached += joined
+        how = next(filter(None, (aligned[index] for index in reached)), None)
+        if start:  # the group that others joined has no such note: the first record's says how the two met
+            bonds[start] = how or first_aligned or "a `same` line of the registry"
+        else:
+            first_aligned = how
+    return [bonds[index] for index in range(len(claims))]
+
+
+def _kept_apart(graph: Graph, number: int) -> list[NearMatch]:
+    works = dict(islice(graph.alignments.kept_apart(number).items(), _MOST_LABELS))
+    reason = "being paired as an author of one work does not join two who have other works"
+    return [
+        NearMatch(entity["local_identifier"], readable_label(entity), graph.url(work), reason)
+        for work, entity in zip(works.values(), graph.entities(list(works)), strict=True)
+    ]
 
 
 def _linking_names(claim: Claim, curation: Curation) -> list[str]:

@@ -1,8 +1,10 @@
 """What one source says of one thing, and the names by which it links."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import accumulate, pairwise
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from harvester._model.kinds import Kind
@@ -80,6 +82,8 @@ class Cluster(NamedTuple):
     url: str
     kind: Kind
     records: list[Record]
+    #: For an agent in its lists, the one that it names in that agent's place. A venue with no PID names itself.
+    paired: Mapping[str, str] = MappingProxyType({})
 
 
 def regrouped(items: list[str], like: list[list[str]]) -> list[list[str]]:

@@ -188,11 +188,11 @@ class FieldOrigin:
 
 @dataclass(frozen=True)
 class NearMatch:
-    """Another entity that has one of this one's identifiers."""
+    """Another entity that has one of this one's identifiers, or that was paired with it as an author of one work."""
 
     entity: str
     label: str
-    shared: str
+    shared: str  # the identifier, or the work
     reason: str
 
 

@@ -150,6 +150,7 @@ class Registry(Settings):
     sources: dict[Annotated[str, AfterValidator(_source_name)], Source]
     same: list[CuratedLine] = Field(default_factory=list)
     different: list[CuratedLine] = Field(default_factory=list)
+    align: bool = True
     limits: Limits = Field(default_factory=Limits)
     keep_runs: Annotated[int, Field(ge=2)] = 10
 
@@ -162,7 +163,7 @@ class Registry(Settings):
 
     @cached_property
     def curation(self) -> Curation:
-        return Curation(tuple(map(tuple, self.same)), tuple(map(tuple, self.different)))
+        return Curation(tuple(map(tuple, self.same)), tuple(map(tuple, self.different)), self.align)
 
     def base_of(self, name: str) -> str:
         return as_base(self.sources[name].base or f"{SANDBOX}{name}/")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING, cast
 
 from harvester._fuse.entities import fuse
@@ -9,7 +10,8 @@ from harvester._graph.referenced import MAX_FROM_GRAPH, referenced_by
 from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import local_url, with_kind
 from harvester._identifiers.query import Query
-from harvester._link.memory import MemoryGraph
+from harvester._link.memory import Harvested, MemoryGraph
+from harvester._link.mentions import lists_in
 from harvester._model.entity import Entity
 from harvester._model.records import FULL, Record, Role
 from harvester._model.results import Resolution, SourceAnswer
@@ -19,6 +21,8 @@ from harvester._sources.lookup import carries
 
 if TYPE_CHECKING:
     from harvester._graph.graph import Graph
+
+_MOST_LISTED = 20_000
 
 
 def resolution_of(
@@ -31,19 +35,19 @@ def resolution_of(
         wanted = query.names
     live = [replace(record, source=name) for name, reply in replies.items() for record in reply.lookup.records]
     in_graph = graph.matching(wanted, MAX_FROM_GRAPH + 1) if graph else []
-    numbers = _context(graph, in_graph[:MAX_FROM_GRAPH], live, registry) if graph else []
+    known = _harvested(graph, _context(graph, in_graph[:MAX_FROM_GRAPH], live, registry), live) if graph else []
     fresh = {(record.source, record.url, record.kind) for record in live if record.form == FULL}
     harvested = [
         record
-        for cluster in (graph.clusters(numbers) if graph else [])
-        for record in cluster.records
+        for each in known
+        for record in each.cluster.records
         if record.source in names and (record.source, record.url, record.kind) not in fresh
     ]
     records, priorities = [*live, *harvested], {name: n for n, name in enumerate(registry.sources)}
     for record in records:
         record.priority = priorities[record.source]
     matching = {id(r) for r in records if carries(r, query) or query.url == with_kind(r.url, r.kind)}
-    merged = MemoryGraph(records, registry.curation, graph)
+    merged = MemoryGraph(records, registry.curation, graph, known)
     ranked = [cluster for name in wanted for cluster in merged.find(name)] + merged.clusters
     matched = {each.url: each for each in ranked if any(id(record) in matching for record in each.records)}
     holders = {record.source for cluster in matched.values() for record in cluster.records}
@@ -79,6 +83,30 @@ def _context(graph: "Graph", matches: list[int], live: list[Record], registry: R
         found |= dict.fromkeys(new)
         records = [record for cluster in graph.clusters(new) for record in cluster.records]
     return list(found)
+
+
+def _harvested(graph: "Graph", numbers: list[int], live: list[Record]) -> list[Harvested]:
+    """These entities. If a source has just sent a product, also the authors and venues to align its lists with."""
+    clusters = dict(zip(numbers, graph.clusters(numbers), strict=True))
+    if any(record.kind == "product" for record in live):
+        lists = (
+            each for cluster in clusters.values() for record in cluster.records for each in lists_in(record).values()
+        )
+        listed = [
+            n
+            for n in graph.matching(islice({url: 0 for each in lists for url in each}, _MOST_LISTED))
+            if n not in clusters
+        ]
+        clusters |= zip(listed, graph.clusters(listed), strict=True)
+
+    def other_works(number: int) -> int:
+        works = graph.referrers.of(number, "in" if clusters[number].kind == "venue" else "by") if live else ()
+        return len(works) - sum(work in clusters for work in works[: len(numbers) + 1])
+
+    return [
+        Harvested(cluster, bool(graph.alignments.joins(graph.member_numbers(number))), other_works(number))
+        for number, cluster in clusters.items()
+    ]
 
 
 def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", registry: Registry) -> SourceAnswer:

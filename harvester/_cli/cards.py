@@ -8,16 +8,20 @@ from harvester._cli.output import say, table
 from harvester._identifiers.keys import readable_label
 from harvester._model.entity import Entity
 from harvester._model.vocabulary import without_extensions
-from harvester._runtime.text import shortened, typed_pid
+from harvester._runtime.text import shortened, typed_pid, without_markup
 
 _MOST_NAMES = 12
 _PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "website", "grant_number")
 
 
 def card(entity: Entity, referenced: list[Entity]) -> None:
-    names = {each["local_identifier"]: readable_label(dict(each)) for each in referenced}
-    say(shortened(readable_label(dict(entity)), 300) or f"(a nameless {entity['entity_type']})", 2, bold=True)
+    names = {each["local_identifier"]: _label(each) for each in referenced}
+    say(shortened(_label(entity), 300) or f"(a nameless {entity['entity_type']})", 2, bold=True)
     table(((label, text) for label, text in _lines(without_extensions(entity), names) if text), indent=2)
+
+
+def _label(entity: Entity) -> str:
+    return without_markup(readable_label(dict(entity)))
 
 
 def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[str, str]]:

@@ -10,8 +10,11 @@ from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Json
 from harvester._model.references import references_in
 from harvester._model.vocabulary import ENTITIES, Shape
+from harvester._runtime.text import without_markup
 
 _YEAR = re.compile(r"(?<!\d)(\d{4})(?:(?:0[1-9]|1[0-2])[0-3]\d)?(?!\d)", re.ASCII)
+# A store that has not been migrated has its tags as they were sent.
+_is_english = re.compile(r"eng?(?:[-_]|$)", re.IGNORECASE).match
 
 ColumnType = Literal["text", "texts", "integer", "number"]
 
@@ -41,8 +44,8 @@ def _in_one_language(name: str, path: str) -> Column:
 
     def value(node: Json) -> str | None:
         texts = texts_of(node) or {}
-        words = texts.get("en") or next(iter(texts.values()), None)
-        return words[0] if isinstance(words, list) else words
+        words = texts.get("en") or texts.get(next(filter(_is_english, texts), None)) or next(iter(texts.values()), None)
+        return without_markup(words[0] if isinstance(words, list) else words) if words else None
 
     return Column(name, "text", value)
 
@@ -147,7 +150,7 @@ def _nodes(entity: Json) -> Iterator[tuple[str, Json]]:
         elif field.shape in (Shape.TEXTS, Shape.LABELS):
             for language, words in entity[field.name].items():
                 for text in [words] if isinstance(words, str) else words:
-                    yield "texts", own | {"field": field.name, "language": language, "text": text}
+                    yield "texts", own | {"field": field.name, "language": language, "text": without_markup(text)}
     for name, target in dict.fromkeys((field.name, target) for field, target in references_in(entity)):
         if name not in _NOT_RELATIONS:
             yield "relations", {"entity": url, "relation": _RELATION_NAMES.get(name, name), "target": target}

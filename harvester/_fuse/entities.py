@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import orjson
 
+from harvester._fuse.name_parts import with_one_name
 from harvester._fuse.pairings import with_pairings
 from harvester._fuse.references import rewrite
 from harvester._fuse.structs import combine
@@ -66,6 +67,8 @@ def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:
         said = _said(records)
     if paired:
         said = with_pairings(said, paired)
+    if len(said) > 1 and kind in ("person", "agent"):
+        said = with_one_name(said)
     entity = combine(said, ENTITIES[kind], {"local_identifier": url, "entity_type": kind})
     others: set[str] = set()
     sources: dict[str, None] = {}

@@ -7,6 +7,8 @@ from itertools import chain
 from typing import Any
 
 from harvester._fuse import values
+from harvester._fuse.licences import licence, licences_agree
+from harvester._fuse.types import tells_more
 from harvester._identifiers.local import OTF
 from harvester._identifiers.pids import pid
 from harvester._model.records import Json
@@ -69,7 +71,9 @@ def _combiner(field: Field) -> Combine | None:
         case Shape.LABELS:
             return values.labels
         case Shape.DATE:
-            return (lambda lists: values.dates(chain.from_iterable(lists))) if field.many else values.date
+            return values.united_dates if field.many else values.date
+        case Shape.LINK if field.name == "licence":
+            return licence
     return _united_words if field.many else None
 
 
@@ -86,7 +90,9 @@ def _single(struct: Struct, nodes: list[Json]) -> Json:
     first = nodes[0]
     if struct.name in ("dates", "related_products"):  # these only group lists; rewriting leaves no repeated reference
         return first if len(nodes) == 1 and struct.name != "dates" else combine(nodes, struct)
-    others = [node for node in nodes[1:] if node != first and not _contradict(first, node, struct)]
+    if struct.name == "type":
+        first = next((node for node in nodes[1:] if node != first and tells_more(node, first)), first)
+    others = [node for node in nodes if node != first and not _contradict(first, node, struct)]
     return combine([first, *others], struct) if others else first
 
 
@@ -101,9 +107,30 @@ def _contradict(one: Json, other: Json, struct: Struct) -> bool:
                 return True
         elif field.many or (field.remark and struct.key in one and struct.key in other):
             continue
-        elif not field.struct or _contradict(this, that, field.struct):
+        elif not _agree(this, that, field) and not (name == "dates" and _are_one_printing(one, other)):
             return True
     return False
+
+
+def _agree(this: Any, that: Any, field: Field) -> bool:
+    """Whether two unequal values of a field can describe the same thing."""
+    if field.struct:
+        is_same_type = field.name == "type" and (tells_more(this, that) or tells_more(that, this))
+        return is_same_type or not _contradict(this, that, field.struct)
+    if field.name == "issue":  # a double issue is 1-2 or 1/2
+        return values.text_key(this).replace("/", "-") == values.text_key(that).replace("/", "-")
+    return field.name == "licence" and licences_agree(this, that)
+
+
+def _are_one_printing(one: Json, other: Json) -> bool:
+    """On the same page of the same volume. One source then gives the date in print, and another the date online."""
+    place = _place(one)
+    return all(place) and place == _place(other)
+
+
+def _place(manifestation: Json) -> tuple[str | None, str | None]:
+    biblio = manifestation.get("biblio", {})
+    return biblio.get("volume"), biblio.get("pages", {}).get("first") or biblio.get("number")
 
 
 def _fold(nodes: list[Json], struct: Struct, keys_of: Callable[[Json], list[Any]]) -> list[Json]:

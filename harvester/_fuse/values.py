@@ -1,6 +1,8 @@
 """Combining plain values: lists, texts, dates and identifiers."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 import orjson
 
 from harvester._model.records import Json
+from harvester._runtime.text import without_markup
 
 
 def distinct(items: Iterable[Any]) -> list[Any]:
@@ -27,36 +30,58 @@ def identifiers(lists: list[list[Json]]) -> list[Json]:
     return list(first.values())
 
 
-def text_key(text: str) -> str:
-    """Case, spacing and a final full stop make no new text."""
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+_DASH, _QUOTE = re.compile("[\u2010-\u2015\u2212]"), re.compile("[\u2018-\u201f«»]")
+#: A longer text is no title, so "Abstract" at its start is a heading.
+_LONGEST_TITLE = 200
+
+
+def spelling(text: str) -> str:
+    """Without case, spacing and a final full stop."""
     return "".join(text.casefold().split()).removesuffix(".")
 
 
+def text_key(text: str) -> str:
+    """Markup, Unicode form, case, spacing, the kind of dash or quotation mark and a final stop make no new text."""
+    text = without_markup(text)
+    if not text.isascii():
+        text = _QUOTE.sub("'", _DASH.sub("-", _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))))
+    key = spelling(text).replace("--", "-").replace('"', "'")
+    return key.removeprefix("abstract").lstrip(":.") if len(key) > _LONGEST_TITLE else key
+
+
+def _language(tag: str) -> str:
+    """Without its script or region."""
+    return tag.partition("-")[0]
+
+
 def texts(maps: list[Json], always_lists: bool) -> Json:
-    """United by language. An untagged text goes if the same text has a language."""
+    """United by language: `en` and `en-US` have a text once. An untagged text goes if the same text has a language."""
     if len(maps[0]) == 1 and maps.count(maps[0]) == len(maps):
         [only] = maps[0].values()
         if type(only) is str or len(only) == 1:
             return maps[0]
-    by_language: dict[str, dict[str, str]] = {}
+    found: dict[tuple[str, str], tuple[str, str]] = {}
+    by_tag: dict[str, list[str]] = {tag: [] for each in maps for tag in each}
     for each in maps:
-        for language, words in each.items():
-            known = by_language.setdefault(language, {})
+        for tag, words in each.items():
             for text in [words] if isinstance(words, str) else words:
-                known.setdefault(text_key(text), text)
-    if "none" in by_language:
-        tagged = {key for language, known in by_language.items() if language != "none" for key in known}
-        by_language["none"] = {key: text for key, text in by_language["none"].items() if key not in tagged}
-    lists = {language: list(known.values()) for language, known in by_language.items() if known}
-    return {language: each if always_lists or len(each) > 1 else each[0] for language, each in lists.items()}
+                found.setdefault((_language(tag), text_key(text)), (tag, text))
+    tagged = {key for language, key in found if language != "none"}
+    for (language, key), (tag, text) in found.items():
+        if language != "none" or key not in tagged:
+            by_tag[tag].append(text)
+    return {tag: each if always_lists or len(each) > 1 else each[0] for tag, each in by_tag.items() if each}
 
 
 def labels(maps: list[Json]) -> Json:
-    """One label for each language, by priority."""
-    first: Json = {}
-    for each in maps:
-        for language, label in each.items():
-            first.setdefault(language, label)
+    """One label for each tag, by priority. A later map adds none that its language has under another tag."""
+    first = dict(maps[0])
+    for each in maps[1:]:
+        if not each.keys() <= first.keys():
+            known = {(_language(tag), text_key(str(label))) for tag, label in first.items()}
+            new = (tag for tag in each if tag not in first and (_language(tag), text_key(str(each[tag]))) not in known)
+            first |= {tag: each[tag] for tag in new}
     return first
 
 
@@ -91,5 +116,22 @@ def date(values: list[str]) -> str:
     return best
 
 
+def united_dates(lists: list[list[str]]) -> list[str]:
+    """As `dates`, and a padded year gives way to another record's date in that year."""
+    found = dates(chain.from_iterable(lists))
+    if len(found) == 1 or len(lists) == 1:
+        return found
+    padded = set().union(*map(_padded_years, lists))
+    meant = {each for own in lists for each in set(own) - _padded_years(own)}
+    years = Counter(each[:4] for each in found)
+    return [each for each in found if each not in padded or each in meant or years[each[:4]] == 1]
+
+
+def _padded_years(own: list[str]) -> set[str]:
+    """1 January, unless the record gives another date in that year too, as for a period."""
+    years = Counter(each[:4] for each in set(own))
+    return {each for each in own if each[4:] == "-01-01" and years[each[:4]] == 1}
+
+
 def dates_meet(these: list[str], those: list[str]) -> bool:
-    return len(dates([*these, *those])) < len(dates(these)) + len(dates(those))
+    return len(united_dates([these, those])) < len(dates(these)) + len(dates(those))

@@ -37,6 +37,7 @@ def migrated(snapshot: Snapshot, folder: Path, workers: Workers) -> Snapshot:
 def migration_job(job: MigrationJob) -> Segment:
     # Arrow is imported here, so that the coordinator need not.
     from harvester._fuse import final
+    from harvester._read.notations import standardised
     from harvester._store.segments import SegmentReader
     from harvester._store.writer import SegmentWriter
 
@@ -47,7 +48,7 @@ def migration_job(job: MigrationJob) -> Segment:
     writer = SegmentWriter(final)
     writer.add_file(old.file, [])
     for file, records in groupby(SegmentReader(folder, old).records(range(old.rows)), lambda record: record.file):
-        writer.add_file(file, records)
+        writer.add_file(file, map(standardised, records))
     new = writer.write(folder, f"{key}-0")
     new = replace(new, rejected=old.rejected, other_kinds=old.other_kinds, lost_fields=old.lost_fields)
     if rejects := old.checksums.get("rejects.jsonl"):

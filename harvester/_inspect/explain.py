@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, cast
 
 from harvester._fuse.entities import fuse
-from harvester._fuse.values import text_key
+from harvester._fuse.values import spelling, text_key
 from harvester._graph.graph import Graph
 from harvester._identifiers.curation import Curation
 from harvester._identifiers.keys import claim_of, readable_label
@@ -105,16 +105,22 @@ def _linking_names(claim: Claim, curation: Curation) -> list[str]:
 
 
 def _origin(name: str, value: Any, records: list[Record]) -> FieldOrigin:
-    def gist(leaf: tuple[str, Any]) -> object:  # a title is kept if fusing found it among the others
-        return text_key(leaf[1]) if name in ("titles", "abstracts") and isinstance(leaf[1], str) else leaf
+    def is_text(leaf: tuple[str, Any]) -> bool:
+        return name in ("titles", "abstracts") and isinstance(leaf[1], str)
 
-    kept = set(map(gist, _leaves(name, value)))
+    def wording(leaf: tuple[str, Any]) -> object:  # a title is kept under whichever language, in whichever case
+        return spelling(leaf[1]) if is_text(leaf) else leaf
+
+    def gist(leaf: tuple[str, Any]) -> object:  # a source has a title even if it writes it otherwise
+        return text_key(leaf[1]) if is_text(leaf) else leaf
+
+    kept, worded = (set(map(key, _leaves(name, value))) for key in (gist, wording))
     sources, lost = [], []
     for record in (each for each in records if name in each.data):
         leaves = dict.fromkeys(_leaves(name, record.data[name]))
         if not kept.isdisjoint(map(gist, leaves)):
             sources.append(record.source)
-        lost += [LostValue(record.source, record.url, *leaf) for leaf in leaves if gist(leaf) not in kept]
+        lost += [LostValue(record.source, record.url, *leaf) for leaf in leaves if wording(leaf) not in worded]
     return FieldOrigin(value, list(dict.fromkeys(sources)), lost)
 
 

@@ -16,6 +16,7 @@ from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Stru
 from harvester._read import values
 from harvester._read.context import Context
 from harvester._read.legacy import UPGRADES, as_object, listed
+from harvester._read.notations import standardised
 from harvester._read.plans import (
     LABELS,
     LIST,
@@ -85,7 +86,7 @@ class Normaliser:
         record = self._record(node, kind_of(node, expected), url, sent, FULL)
         if self._settings.short_id and (short := re.search(self._settings.short_id, sent)) and short[1]:
             record.hints.append((Role.ALIAS, self.context.url(short[1])))
-        return [record, *self._records]
+        return list(map(standardised, (record, *self._records)))
 
     def _record(self, node: Json, kind: Kind, url: str, sent: str, form: int) -> Record:
         if "as_harvested" in node:

@@ -18,6 +18,7 @@ from harvester._model.records import FULL
 from harvester._model.typed import Column, Origin, TypedRecords, assign, entity_type
 from harvester._model.vocabulary import Shape
 from harvester._read.context import Context
+from harvester._read.notations import are_standard, standardise
 
 _KIND = re.compile(rb'"entity_type"\s*:\s*"(%b)"' % "|".join(KINDS).encode())
 _OF_SIMPLE_IDS = (string.ascii_letters + string.digits + "_.-\n").encode()
@@ -60,12 +61,24 @@ def plain_records(nodes: list[Any], lines: list[int], context: Context) -> Typed
         raise NotPlainError
     if any(map(_has_keyword_as_language, records.of_shape(Shape.TEXTS, Shape.LABELS))):
         raise NotPlainError
+    if not are_standard(records):
+        records = _standardised(records)
     references = [(column, _urls(column.items, context)) for column in records.of_shape(Shape.REFERENCE)]
-    assign(nodes, "local_identifier", _urls(sent, context))
+    assign(records.nodes, "local_identifier", _urls(sent, context))
     for column, urls in references:
         column.replace_items(urls)
     settle_pids(records)
     return records
+
+
+def _standardised(records: TypedRecords) -> TypedRecords:
+    nodes = []
+    for row, origin in enumerate(records.origins):
+        standardise(data := records.data(row), origin.as_sent)
+        nodes.append(converted(data))
+    if None in nodes:  # two labels have come under one tag
+        raise NotPlainError
+    return TypedRecords(records.kind, nodes, records.origins)
 
 
 def _has_empty_object(column: Column) -> bool:

@@ -58,7 +58,7 @@ def _scalar(value: Any, field: Field) -> Any:
     word = text(value, field.name)
     if word is None:
         return None
-    if field.shape is Shape.TERM and word not in TERMS[field.name]:
+    if field.shape is Shape.TERM and word not in TERMS[field.name] and field.name != "status":  # see notations.py
         return SPELLINGS[field.name].get(squashed(word), word)
     if field.shape in (Shape.INTEGER, Shape.NUMBER):
         return _number(word, field.shape is Shape.INTEGER)

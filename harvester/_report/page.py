@@ -14,7 +14,7 @@ from harvester._model.kinds import KINDS
 from harvester._registry.schema import Registry
 from harvester._report.figures import Figures, figures_of
 from harvester._runtime.files import disk_errors, output_path, write_file
-from harvester._runtime.text import age, plain
+from harvester._runtime.text import age, plain, without_markup
 from harvester._runtime.workers import Resources
 
 _REJECTS = 10
@@ -49,5 +49,5 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
         finalize=lambda value: plain(value) if type(value) is str else value,
     )
-    environment.filters |= {"number": "{:,}".format, "age": age}
+    environment.filters |= {"number": "{:,}".format, "age": age, "without_markup": without_markup}
     return environment.get_template("page.html")

@@ -6,6 +6,7 @@ SOURCES = "abc"
 #: Control bytes stand for references in a segment, so these look like them, or like the JSON around them.
 TEXTS = [
     "Clay",
+    "<i>Clay</i>",
     "\x00",
     'a"\x01","\x01"b',
     "\\u0000\\",
@@ -14,6 +15,9 @@ TEXTS = [
     ',"harvested_from":["z"]}',
     "Ђ🌱\u2028",
 ]
+TAGS = ["en"] * 6 + ["eng", "EN", "en_us", "sr"]
+DATES = ["2019", "2019-01-01", "2019-06-14", "14.06.2019", "03/04/2019"]
+LICENCES = ["https://openalex.org/licenses/cc-by", *(f"http://creativecommons.org/licenses/by/{n}.0/" for n in (3, 4))]
 KINDS = ["product"] * 5 + ["person", "person", "agent", "organisation", "venue", "grant", "topic", "datasource"]
 
 
@@ -76,7 +80,13 @@ class World:
     def manifestation(self):
         biblio = {self.rng.choice(["in", "hosting_data_source"]): self.reference()}
         identifiers = pids(self.pid("product")) if self.rng.random() < 0.6 else []
-        return {"biblio": biblio, "identifiers": identifiers, **self.rng.choice([{}, {"version": "1"}])}
+        more = {
+            "version": "1",
+            "dates": {"publication": self.some(lambda: self.rng.choice(DATES))},
+            "licence": self.rng.choice(LICENCES),
+            "access_rights": {"status": self.rng.choice(["open", "open", "OPEN"])},
+        }
+        return {"biblio": biblio, "identifiers": identifiers, **dict(self.rng.sample(list(more.items()), 2))}
 
     def subject(self):
         provenance = self.some(lambda: {"associated_with": self.reference(), "trust": 1})
@@ -92,7 +102,9 @@ class World:
             "relevant_organisations": self.references(),
             "related_products": {name: self.references() for name in self.rng.sample(relations, 2)},
         }
-        return {"titles": {"en": self.some(self.text)}} | dict(self.rng.sample(list(fields.items()), 3))
+        return {"titles": {tag: self.some(self.text) for tag in self.rng.sample(TAGS, 2)}} | dict(
+            self.rng.sample(list(fields.items()), 3)
+        )
 
     def agent(self):
         affiliations = self.some(lambda: {"affiliation": self.reference()})
@@ -107,7 +119,7 @@ class World:
         return fields | {"grant_number": str(self.number)}
 
     def topic(self):
-        return {"labels": {"en": self.text()}}
+        return {"labels": {tag: self.text() for tag in self.rng.sample(TAGS, 2)}}
 
     def datasource(self):
         return {"name": self.text()}

@@ -13,6 +13,7 @@ from harvester._model.genres import genre_of, may_be_article
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
 from harvester._read.legacy import listed
+from harvester._runtime.text import without_markup
 
 #: Ours, or said by the class.
 _NOT_CONTENT = ("entity_type", "same_as", "harvested_from", "genre", "product_type", "type", "manifestation.type")
@@ -191,6 +192,10 @@ def _unused(node: Json, used: set[str], prefix: str = "") -> Iterator[str]:
 def _multilingual(texts: Json, first: int = 1) -> list[Json]:
     pairs = [(language, text) for language, words in texts.items() for text in listed(words)]
     return [
-        {"languageTag": None if language == "none" else language.upper(), "content": text, "priority": priority}
+        {
+            "languageTag": None if language == "none" else language.upper(),
+            "content": without_markup(text),
+            "priority": priority,
+        }
         for priority, (language, text) in enumerate(pairs, first)
     ]

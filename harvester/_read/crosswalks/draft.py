@@ -13,6 +13,7 @@ from harvester._identifiers.pids import pid
 from harvester._model.kinds import Kind
 from harvester._model.records import EMBEDDED, FULL, Json, Record, Role
 from harvester._read.crosswalks.shapes import shaped
+from harvester._read.notations import standardised
 
 T = TypeVar("T")
 _LINKING = (Role.PRIMARY, Role.LESSER)
@@ -51,7 +52,7 @@ class Draft:
         own = self._record(self.url, kind, fields, FULL)
         if urls := [local_url(each, self._base) for each in aliases]:
             own.data["same_as"] = urls
-        self.records = [own, *self._mentioned.values()]
+        self.records = list(map(standardised, (own, *self._mentioned.values())))
 
     def reference(self, url: str) -> str:
         """To an entity of which the record gives the URL alone."""

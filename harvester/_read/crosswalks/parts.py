@@ -15,6 +15,7 @@ from harvester._identifiers.schemes import CANONICAL
 from harvester._model.ontology import PREFIXES, TERMS
 from harvester._model.records import Json
 from harvester._read.crosswalks.draft import Draft, identifiers, present
+from harvester._read.dates import iso_date
 
 T = TypeVar("T")
 
@@ -98,8 +99,8 @@ def date_of(parts: Sequence[int | None]) -> str | None:
 
 
 def date_in(value: str | None) -> str | None:
-    """From an ISO 8601 date of any precision. A time of day is cut off."""
-    found = _DATE.fullmatch(value.strip()) if value else None
+    """From a date of any precision, in any notation that has one reading. A time of day is cut off."""
+    found = _DATE.fullmatch(iso_date(value.strip())) if value else None
     return date_of([int(part) for part in found.groups() if part]) if found else None
 
 

@@ -1,6 +1,7 @@
 """The type, dates, rights and venue of a DataCite record."""
 
 from harvester._model.records import Json
+from harvester._read.access import access_status
 from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.datacite.native import Attributes, Container, ItemIdentifier, Types
 from harvester._read.crosswalks.draft import Draft, identifiers, present
@@ -26,13 +27,6 @@ _DATES = {
     "Updated": "modified",
     "Valid": "validity",
     "Withdrawn": "retraction",
-}
-# By the end of a rights URI, of info:eu-repo or of COAR.
-_ACCESS = {
-    **dict.fromkeys(("openaccess", "c_abf2"), "open"),
-    **dict.fromkeys(("closedaccess", "c_14cb"), "closed"),
-    **dict.fromkeys(("embargoedaccess", "c_f1cf"), "embargoed"),
-    **dict.fromkeys(("restrictedaccess", "c_16ec"), "restricted"),
 }
 _VENUE_SCHEMES = {"ISSN": "issn", "EISSN": "eissn", "LISSN": "lissn", "ISBN": "isbn", "DOI": "doi"}
 _VENUE_TYPES = {"BookChapter": "book", "Book": "book", "ConferencePaper": "conference", "JournalArticle": "journal"}
@@ -62,7 +56,8 @@ def manifestation(draft: Draft, sent: Attributes, doi: str, host: str | None) ->
 
 def ends_of(date: str | int | None) -> list[str | None]:
     """One for a date and two for a range, of which either can be open."""
-    return [parts.date_in(end) for end in str(date).split("/", 1)] if str(date).count("/") < 2 else [None]
+    text = str(date)
+    return [parts.date_in(end) for end in (text.split("/") if text.count("/") == 1 else [text])]
 
 
 def _dates(sent: Attributes, status: str | None) -> Json:
@@ -83,7 +78,7 @@ def _rights(sent: Attributes) -> tuple[str | None, str | None]:
     """The status of access, and the licence. A stated status outranks what an open licence suggests."""
     status = licence = None
     for uri in parts.distinct(parts.text(each.rights_uri) for each in sent.rights_list):
-        if stated := _ACCESS.get(uri.rstrip("/").rpartition("/")[2].lower()):
+        if stated := access_status(uri):
             status = status or stated
         else:
             licence = licence or parts.link(uri)

@@ -1,0 +1,100 @@
+"""Rewriting a record's language tags, dates and statuses in the standard notation. What was sent is noted."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from operator import attrgetter
+from typing import Any
+
+from harvester._model.records import AsSent, Json, Record
+from harvester._model.typed import TypedRecords
+from harvester._model.vocabulary import ENTITIES, Field, Shape, Struct
+from harvester._read.access import access_status
+from harvester._read.dates import iso_date
+from harvester._read.languages import language_tag
+from harvester._read.legacy import SPELLINGS, listed, squashed
+
+#: Gives a field's new value, and adds what it changes to the list.
+_Rewrite = Callable[[Any, list[AsSent]], Any]
+
+
+def standardised(record: Record) -> Record:
+    """The same record, changed in place."""
+    standardise(record.data, record.as_sent)
+    return record
+
+
+def standardise(data: Json, as_sent: list[AsSent]) -> None:
+    _objects(_rewrites(ENTITIES[data["entity_type"]], ""), data, as_sent)
+
+
+def are_standard(records: TypedRecords) -> bool:
+    """Whether `standardise` would change none of them. Their types allow no other than the standard statuses."""
+    tags = set().union(*(each for column in records.of_shape(Shape.TEXTS, Shape.LABELS) for each in column.values))
+    dates = set().union(*_dates_in(records)) - {None}
+    return all(language_tag(each) == each for each in tags) and all(iso_date(each) == each for each in dates)
+
+
+def _dates_in(records: TypedRecords) -> Iterator[Any]:
+    yield from (column.items for column in records.of_shape(Shape.DATE))
+    objects = [(column.field.struct, column.items) for column in records.columns if column.field.struct]
+    for struct, nodes in [(ENTITIES[records.kind], records.nodes), *objects]:
+        yield from (map(date_of, nodes) for date_of in _single_dates(struct))
+
+
+@cache
+def _single_dates(struct: Struct) -> list[Callable[[Any], str | None]]:
+    return [attrgetter(field.name) for field in struct.fields if field.shape is Shape.DATE and not field.many]
+
+
+@cache
+def _rewrites(struct: Struct, prefix: str) -> dict[str, _Rewrite]:
+    """For each field that has such values, at any depth."""
+    found = {field.name: _rewrite(field, struct, prefix + field.name) for field in struct.fields}
+    return {name: rewrite for name, rewrite in found.items() if rewrite}
+
+
+def _rewrite(field: Field, within: Struct, path: str) -> _Rewrite | None:
+    if field.struct:
+        inner = _rewrites(field.struct, f"{path}.")
+        return partial(_objects, inner) if inner else None
+    if field.shape in (Shape.TEXTS, Shape.LABELS):
+        return partial(_language_map, path, field.many)
+    if field.shape is Shape.DATE:
+        return partial(_words, path, iso_date)
+    if field.name == "status":
+        return partial(_words, path, _access_status if within.name == "access_rights" else _status)
+    return None
+
+
+def _objects(rewrites: dict[str, _Rewrite], value: Any, as_sent: list[AsSent]) -> Any:
+    for node in value if type(value) is list else (value,):
+        for name in rewrites.keys() & node.keys():
+            node[name] = rewrites[name](node[name], as_sent)
+    return value
+
+
+def _words(path: str, standard: Callable[[str], str], value: Any, as_sent: list[AsSent]) -> Any:
+    if type(value) is list:
+        return [_words(path, standard, each, as_sent) for each in value]
+    if (found := standard(value)) != value:
+        as_sent.append((path, value))
+    return found
+
+
+def _status(sent: str) -> str:
+    return SPELLINGS["status"].get(squashed(sent), sent)
+
+
+def _access_status(sent: str) -> str:
+    return access_status(sent) or _status(sent)
+
+
+def _language_map(path: str, always_lists: bool, texts: Json, as_sent: list[AsSent]) -> Json:
+    if list(map(language_tag, texts)) == list(texts):
+        return texts
+    by_tag: dict[str, dict[str, None]] = {}
+    for sent, words in texts.items():
+        if (tag := language_tag(sent)) != sent:
+            as_sent.append((f"{path}.{tag}", sent))
+        by_tag.setdefault(tag, {}).update(dict.fromkeys(listed(words)))
+    return {tag: list(each) if always_lists or len(each) > 1 else next(iter(each)) for tag, each in by_tag.items()}

@@ -1,12 +1,10 @@
 """Rewriting a record's language tags, dates and statuses in the standard notation. What was sent is noted."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, partial
-from operator import attrgetter
 from typing import Any
 
 from harvester._model.records import AsSent, Json, Record
-from harvester._model.typed import TypedRecords
 from harvester._model.vocabulary import ENTITIES, Field, Shape, Struct
 from harvester._read.access import access_status
 from harvester._read.dates import iso_date
@@ -25,25 +23,6 @@ def standardised(record: Record) -> Record:
 
 def standardise(data: Json, as_sent: list[AsSent]) -> None:
     _objects(_rewrites(ENTITIES[data["entity_type"]], ""), data, as_sent)
-
-
-def are_standard(records: TypedRecords) -> bool:
-    """Whether `standardise` would change none of them. Their types allow no other than the standard statuses."""
-    tags = set().union(*(each for column in records.of_shape(Shape.TEXTS, Shape.LABELS) for each in column.values))
-    dates = set().union(*_dates_in(records)) - {None}
-    return all(language_tag(each) == each for each in tags) and all(iso_date(each) == each for each in dates)
-
-
-def _dates_in(records: TypedRecords) -> Iterator[Any]:
-    yield from (column.items for column in records.of_shape(Shape.DATE))
-    objects = [(column.field.struct, column.items) for column in records.columns if column.field.struct]
-    for struct, nodes in [(ENTITIES[records.kind], records.nodes), *objects]:
-        yield from (map(date_of, nodes) for date_of in _single_dates(struct))
-
-
-@cache
-def _single_dates(struct: Struct) -> list[Callable[[Any], str | None]]:
-    return [attrgetter(field.name) for field in struct.fields if field.shape is Shape.DATE and not field.many]
 
 
 @cache

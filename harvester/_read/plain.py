@@ -5,7 +5,7 @@ docs/performance.md gives its gain, and a fuzz test holds the two ways equal.
 
 import re
 import string
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from operator import attrgetter
 from typing import Any
@@ -16,9 +16,11 @@ from harvester._identifiers.typed_keys import settle_pids
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import FULL
 from harvester._model.typed import Column, Origin, TypedRecords, assign, entity_type
-from harvester._model.vocabulary import Shape
+from harvester._model.vocabulary import ENTITIES, Shape, Struct
 from harvester._read.context import Context
-from harvester._read.notations import are_standard, standardise
+from harvester._read.dates import iso_date
+from harvester._read.languages import language_tag
+from harvester._read.notations import standardise
 
 _KIND = re.compile(rb'"entity_type"\s*:\s*"(%b)"' % "|".join(KINDS).encode())
 _OF_SIMPLE_IDS = (string.ascii_letters + string.digits + "_.-\n").encode()
@@ -61,7 +63,7 @@ def plain_records(nodes: list[Any], lines: list[int], context: Context) -> Typed
         raise NotPlainError
     if any(map(_has_keyword_as_language, records.of_shape(Shape.TEXTS, Shape.LABELS))):
         raise NotPlainError
-    if not are_standard(records):
+    if not _are_standard(records):
         records = _standardised(records)
     references = [(column, _urls(column.items, context)) for column in records.of_shape(Shape.REFERENCE)]
     assign(records.nodes, "local_identifier", _urls(sent, context))
@@ -69,6 +71,25 @@ def plain_records(nodes: list[Any], lines: list[int], context: Context) -> Typed
         column.replace_items(urls)
     settle_pids(records)
     return records
+
+
+def _are_standard(records: TypedRecords) -> bool:
+    """Whether `standardise` would change none of them. Their types allow no other than the standard statuses."""
+    tags = set().union(*(each for column in records.of_shape(Shape.TEXTS, Shape.LABELS) for each in column.values))
+    dates = set().union(*_dates_in(records)) - {None}
+    return all(language_tag(each) == each for each in tags) and all(iso_date(each) == each for each in dates)
+
+
+def _dates_in(records: TypedRecords) -> Iterator[Any]:
+    yield from (column.items for column in records.of_shape(Shape.DATE))
+    objects = [(column.field.struct, column.items) for column in records.columns if column.field.struct]
+    for struct, nodes in [(ENTITIES[records.kind], records.nodes), *objects]:
+        yield from (map(date_of, nodes) for date_of in _single_dates(struct))
+
+
+@cache
+def _single_dates(struct: Struct) -> list[Callable[[Any], str | None]]:
+    return [attrgetter(field.name) for field in struct.fields if field.shape is Shape.DATE and not field.many]
 
 
 def _standardised(records: TypedRecords) -> TypedRecords:

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from harvester._graph.database import Database, count, rows, run
 from harvester._identifiers.curation import Curation
+from harvester._link.likeness import FAMILY_PATTERN
 from harvester._link.rules import Refusal, link_family
 from harvester._model.kinds import KINDS
 from harvester._model.records import Claim, Role
@@ -33,7 +34,9 @@ drop table hubs
 
 _CONTESTED = """
 create table facts as
-    select component, source, kind, role, high, hash(label) as label
+    select component, source, kind, role, high, hash(label) as label,
+        case when role = {URL} and kind in ({person}, {agent}) and label != ''
+            then hash(coalesce(nullif(rtrim(regexp_extract(label, '{family}'), ','), ''), label)) end as family_name
     from components join {keys} using (id) where role in ({URL}, {PRIMARY}, {SERIES});
 create or replace table contested as
     select component from facts
@@ -45,6 +48,9 @@ insert into contested
     select component from facts where role = {URL} and kind in ({product}, {person}, {agent})
     group by component, source
     having min(high) != max(high) and min(label) != max(label);
+insert into contested
+    select component from facts where family_name is not null
+    group by component having min(family_name) != max(family_name);
 insert into contested select component from components semi join curated_records using (id);
 drop table facts;
 insert into clusters select id, component from components anti join contested using (component)
@@ -119,7 +125,7 @@ def link(db: Database, curation: Curation, has_grants: bool, refused: Callable[[
 def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[Refusal], None]) -> None:
     run(db, _EDGES, keys=keys)
     _find_components(db)
-    run(db, _CONTESTED, keys=keys)
+    run(db, _CONTESTED, family=FAMILY_PATTERN, keys=keys)
     if not count(db, "contested"):
         return
     run(db, _CLAIMS, keys=keys)

@@ -18,6 +18,7 @@ from harvester._identifiers.pids import pid_in_url
 from harvester._inspect.explain import member_of
 from harvester._inspect.refusals import REASONS, refusals_of
 from harvester._link.labels import titles_agree, words_of
+from harvester._link.venue_names import names_clearly_differ
 from harvester._model.kinds import FAMILY
 from harvester._model.records import Role
 from harvester._model.results import Conflict, ConflictType
@@ -29,6 +30,7 @@ _TYPES: dict[str, ConflictType] = {"two_primaries": "two_primaries", "shared_pid
 _REASONS = {kind: REASONS[cause] for cause, kind in _TYPES.items()} | {
     "shared_url": "one local URL is used for entities of several kinds",
     "titles_differ": "sources give it titles that disagree; they were merged, as one may be a translation",
+    "names_differ": "records give it names that clearly differ; they were merged, as one may be an earlier name",
     "invalid_pid": "it fails its scheme's syntax or check digit, or is a placeholder, and links nothing",
 }
 
@@ -48,6 +50,19 @@ create table differing as
 create or replace table titled as from titled semi join differing using (entity);
 from titled order by all
 """
+# One record for each name that an entity has under an ISSN or a ROR.
+_NAMES = """
+create table pid_holders as select entity, id, name from placed
+    where kind in ({venue}, {organisation}, {agent}) and role in ({PRIMARY}, {LESSER})
+        and (starts_with(name, 'issn:') or starts_with(name, 'ror:'));
+create table named as select entity, pid_holders.name, label, id, source, keys.name as url
+    from pid_holders join keys using (id) where role = {URL} and label != '';
+create or replace table named as
+    select entity, name, label, arg_min(id, (source, url)) as id from named group by all;
+from named qualify count(*) over (partition by entity, name) > 1 order by all
+"""
+#: Types of conflict whose records are one entity.
+_MERGED = ("titles_differ", "names_differ")
 
 
 class _Case(NamedTuple):
@@ -61,10 +76,11 @@ def conflicts_of(graph: Graph, db: Database, curation: Curation, examples: int |
     """Past `examples` of one type in one set of sources, records are not read: that is the slow part."""
     apart, together = _curated(graph, curation.different), _curated(graph, curation.same)
     shown = Counter[tuple[str, ...]]()
-    for case in chain(_refused(graph), _shared_urls(db), _differing_titles(graph, db), _invalid(db)):
+    merged = chain(_differing_titles(graph, db), _differing_names(graph, db))
+    for case in chain(_refused(graph), _shared_urls(db), merged, _invalid(db)):
         check_cancelled()
         placed = dict(zip(case.members, graph.placement[case.members].tolist(), strict=True))
-        lines = together if case.type == "titles_differ" else apart
+        lines = together if case.type in _MERGED else apart
         entities = sorted(set(placed.values()))
         if case.type != "invalid_pid" and any(line.issuperset(entities) for line in lines.get(entities[0], ())):
             continue  # the registry says that this is right
@@ -111,6 +127,16 @@ def _differing_titles(graph: Graph, db: Database) -> Iterator[_Case]:
                 break
 
 
+def _differing_names(graph: Graph, db: Database) -> Iterator[_Case]:
+    """Once for an entity, though a journal has two ISSNs."""
+    for entity, group in groupby(rows(db, _NAMES), itemgetter(0)):
+        pairs = (pair for _, named in groupby(group, itemgetter(1)) for pair in combinations(islice(named, 20), 2))
+        for (_, pid, one, first), (_, _, other, second) in pairs:
+            if names_clearly_differ(one, other):
+                yield _Case("names_differ", pid, [first, second], len(graph.member_numbers(entity)))
+                break
+
+
 def _called(graph: Graph, entity: int, members: list[int]) -> str:
     """A PID that the two records share, which their providers know too; else the entity's URL."""
     one, other = (keys_of(record) for record in graph.records(members).values())
@@ -135,7 +161,7 @@ def _one_of_each(placed: dict[int, int]) -> list[int]:
 
 
 def _settle(graph: Graph, case: _Case, entities: list[int]) -> str | None:
-    if case.type == "titles_differ":
+    if case.type in _MERGED:
         key, named = ("different", [(record.url, record.kind) for record in graph.records(case.members).values()])
     else:
         key, named = "same", [(graph.url(entity), graph.kind(entity)) for entity in entities[:_MOST_IN_LINE]]

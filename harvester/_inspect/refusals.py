@@ -10,7 +10,7 @@ from harvester._store.segments import noticing_damage
 
 REASONS = {
     "two_primaries": "it would join records whose primary PIDs differ",
-    "shared_pid": "one source gives it to records whose titles or names clearly differ",
+    "shared_pid": "it is given to records whose titles or names clearly differ",
     "kinds": "it would join a person and an organisation",
     "curation": "the registry's `different` keeps them apart",
 }

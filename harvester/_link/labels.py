@@ -1,20 +1,24 @@
-"""Whether two titles, or two people's names, can be the same. They never cause a merge, only prevent one."""
+"""Whether two titles can be the same. They never cause a merge, only prevent one."""
 
 import html
 import re
 import unicodedata
-from difflib import SequenceMatcher
+from collections import Counter
 from functools import lru_cache
 
 from harvester._model.records import SEPARATOR
 
-#: A label's words: one tuple for each title, or one for a name. Empty for a record with no label.
+#: A label's words: one tuple for each title. Empty for a record with no label.
 Words = frozenset[tuple[str, ...]]
 
 _TAG = re.compile(r"</?[A-Za-z][^<>]{0,200}>")
 _MARKS = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\s!-/:-@\[-`{-~\u00a1-\u00bf\u2010-\u205e\u3001-\u3003]+")
-_MAX_NAME_WORDS = 12
+_DIGITS = re.compile(r"\d+")
+_ROMAN = [tens + ones for tens in ("", "x", "xx", "xxx") for ones in ",i,ii,iii,iv,v,vi,vii,viii,ix".split(",")][1:]  # noqa: SIM905
+_CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_NUMERALS = {word: str(number) for words in (_ROMAN, _CARDINALS, _ORDINALS) for number, word in enumerate(words, 1)}
 
 
 @lru_cache(4096)
@@ -25,30 +29,24 @@ def words_of(label: str) -> Words:
 
 
 def titles_agree(these: Words, those: Words) -> bool:
-    """Whether, for some two titles, 70% of the shorter one's words occur in the other."""
-    return any(
-        10 * len(one & other) >= 7 * min(len(one), len(other)) for one in map(set, these) for other in map(set, those)
-    )
+    """Whether, for some two titles, 70% of the shorter one's words occur in the other, and no numeral differs."""
+    return any(_share_words(one, other) and not _differ_in_a_numeral(one, other) for one in these for other in those)
 
 
-def names_agree(these: Words, those: Words) -> bool:
-    """Whether each word of the shorter name is, abbreviates or nearly spells a word of the other."""
-    return any(_same_person(one, other) for one in these for other in those)
+def _share_words(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    these, those = ({_NUMERALS.get(word, word) for word in title} for title in (one, other))
+    return 10 * len(these & those) >= 7 * min(len(these), len(those))
 
 
-def _same_person(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
-    if script_of(one[0]) != script_of(other[0]):  # a transliteration cannot be told from another name
-        return True
-    shorter, longer = sorted((one[:_MAX_NAME_WORDS], other[:_MAX_NAME_WORDS]), key=lambda name: (len(name), name))
-    return all(any(_same_word(word, candidate) for candidate in longer) for word in shorter)
+def _differ_in_a_numeral(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    """Each has one that the other lacks. A title that only lacks one may have lost its subtitle."""
+    these, those = (_DIGITS.findall(" ".join(_NUMERALS.get(word, word) for word in title)) for title in (one, other))
+    if "".join(these) == "".join(those):  # "1,000" and "1000"
+        return False
+    mine, theirs = (Counter(number.lstrip("0") for number in numbers) for numbers in (these, those))
+    return bool(mine - theirs and theirs - mine)
 
 
 def script_of(text: str) -> str:
     """That of its first letter: LATIN, CYRILLIC and so on."""
     return unicodedata.name(next(filter(str.isalpha, text), " "), "").partition(" ")[0]
-
-
-def _same_word(one: str, other: str) -> bool:
-    if one.startswith(other) or other.startswith(one):
-        return True
-    return one[0] == other[0] and SequenceMatcher(None, one[:40], other[:40]).ratio() >= 0.8

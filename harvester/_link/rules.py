@@ -5,17 +5,12 @@ records changes nothing. Each step is linear in the number of keys.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from itertools import combinations
 from typing import NamedTuple
 
 from harvester._identifiers.curation import Curation
 from harvester._link.groups import Groups
-from harvester._link.labels import Words, names_agree, titles_agree, words_of
+from harvester._link.label_guard import parted_by_label
 from harvester._model.records import Claim, Role
-
-#: Past this many different labels under one PID, only equal labels agree: comparing all pairs is quadratic.
-MAX_COMPARED = 200
 
 
 class Refusal(NamedTuple):
@@ -100,34 +95,11 @@ class _Linker:
         bonds = []
         for name, holders in sorted(self._holders[role].items()):
             if len(holders) > 1:
-                parts = self._by_label(name, holders)
+                parts = parted_by_label(name, {index: self._claims[index] for index in holders})
                 if parts is not None:
                     self._suspect("shared_pid", _Bond(name, holders))
                 bonds += [_Bond(name, part) for part in ([holders] if parts is None else parts)]
         return bonds
-
-    def _by_label(self, name: str, holders: list[int]) -> list[list[int]] | None:
-        """None, unless one source gives this PID to clearly different things. Then: those whose labels agree."""
-        claims = self._claims
-        is_product = claims[holders[0]].kind == "product"
-        if not is_product and not name.startswith("orcid:"):
-            return None
-        agree = titles_agree if is_product else names_agree
-        # One URL is one thing, whichever of its labels a record repeats.
-        said: dict[tuple[str, str], Words] = defaultdict(frozenset)
-        for index in holders:
-            said[claims[index].source, claims[index].url] |= words_of(claims[index].label)
-        by_source = defaultdict(set)
-        for (source, _), words in said.items():
-            if words:
-                by_source[source].add(words)
-        if not any(_disagree(labels, agree) for labels in by_source.values()):
-            return None
-        by_words = defaultdict(list)
-        for index in holders:
-            if words := said[claims[index].source, claims[index].url]:
-                by_words[words].append(index)
-        return [[index for words in alike for index in by_words[words]] for alike in _alike(list(by_words), agree)]
 
     def _join_lesser(self, bonds: list[_Bond]) -> None:
         groups = self._groups
@@ -180,17 +152,3 @@ class _Linker:
             wave = sorted({number for root in attached for number in bonds_of[root]} - reached)
             reached.update(wave)
         return undecided
-
-
-def _disagree(labels: set[Words], agree: Callable[[Words, Words], bool]) -> bool:
-    return len(labels) > MAX_COMPARED or not all(agree(*pair) for pair in combinations(labels, 2))
-
-
-def _alike(labels: list[Words], agree: Callable[[Words, Words], bool]) -> list[list[Words]]:
-    """Labels that agree with exactly the same labels. One that agrees with two that differ joins neither."""
-    if len(labels) > MAX_COMPARED:
-        return [[label] for label in labels]
-    alike = defaultdict(list)
-    for label in labels:
-        alike[tuple(label is other or agree(label, other) for other in labels)].append(label)
-    return [alike[pattern] for pattern in sorted(alike, key=lambda pattern: min(map(sorted, alike[pattern])))]

@@ -7,7 +7,9 @@ from harvester._model.entity import Entity
 from harvester._model.kinds import Kind
 from harvester._model.ontology import output_context
 
-ConflictType = Literal["two_primaries", "shared_pid", "mixed_kinds", "shared_url", "titles_differ", "invalid_pid"]
+ConflictType = Literal[
+    "two_primaries", "shared_pid", "mixed_kinds", "shared_url", "titles_differ", "names_differ", "invalid_pid"
+]
 ExportFormat = Literal["zip", "jsonl", "jsonld", "parquet", "nquads", "csv", "teslaris"]
 
 

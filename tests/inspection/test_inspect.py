@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from harvester import UsageError
-from support.records import authors, issn, orcid, person, product, products, record, short, url
+from support.records import authors, issn, orcid, person, product, products, record, ror, short, url
 from support.site import clusters
 
 X, Y = "doi:10.5555/x", "doi:10.5555/y"
@@ -51,6 +51,13 @@ CONFLICTS = {
     "shared_pid": (X, {"a": [product("1", X, title="Preface"), product("2", X, title="Soil types")]}),
     "mixed_kinds": (ISNI, {"a": [person("1", ISNI)], "b": [record("organisation", "1", ISNI)]}),
     "titles_differ": (X, {"a": [product("1", X, title="Soil")], "b": [product("1", X, title="Земљиште")]}),
+    "names_differ": (
+        f"ror:{ror(1)}",
+        {
+            "a": [record("organisation", "1", f"ror:{ror(1)}", name="University of Oslo")],
+            "b": [record("organisation", "1", f"ror:{ror(1)}", name="Marine Biology Station")],
+        },
+    ),
     "shared_url": (url("a", "1"), {"a": [record("organisation", "1"), record("datasource", "1")]}),
     "invalid_pid": ("doi:NA", {"a": [product(str(n), "doi:NA") for n in range(7)]}),
 }
@@ -72,7 +79,7 @@ def test_each_type_of_conflict_is_reported_once(site, run, kind):
     assert identifier in run("conflicts", "--type", kind, "--source", "a").out
 
 
-@pytest.mark.parametrize("kind", list(CONFLICTS)[:4])
+@pytest.mark.parametrize("kind", list(CONFLICTS)[:5])
 def test_the_suggested_line_decides_otherwise_and_its_opposite_confirms(site, kind):
     before = site.merge(**CONFLICTS[kind][1])
     [(key, lines)] = yaml.safe_load(site.call("conflicts")[0].settle).items()

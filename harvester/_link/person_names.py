@@ -107,6 +107,8 @@ def _splits(parts: list[list[str]]) -> Iterator[tuple[list[str], list[str], bool
         family, given = parts[0], [word for part in parts[1:] for word in part]
         if all(map(_is_initial, family)):
             family, given = given, family
+        while len(family) > 1 and _is_initial(family[0]) and family[0].endswith("."):  # "M. Brook, Ines"
+            family, given = family[1:], [*given, family[0]]
         yield family, given, False
         if len(given) > 1 and len(given[-1]) > 3 and not _looks_like_initials(given[-1]):
             yield [given[-1], *family], given[:-1], True  # a first family name, taken for a given one

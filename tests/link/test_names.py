@@ -34,6 +34,7 @@ ONE_PERSON = table("""
     Brook IM | Brook I
     IM Brook | Brook, Ines M.
     I.M., Brook | Brook, Ines
+    M. Brook, Ines | Brook IM
     Ines BROOK | Brook, I.
     SMITH JAB | Smith, John A. B.
     Smith JAB | John Smith

@@ -34,6 +34,5 @@ def test_names_pair_those_whom_orcids_would(shared):
             right += len(orcids) == 1 and None not in orcids
             if len(orcids) == 2 and (orcids & shared_orcids or None not in orcids):
                 wrong.append((these[one], those[other]))
-    print(len(crossref.keys() & openalex.keys()), expected, right)
     assert wrong == []
     assert right >= 0.9 * expected > 0

@@ -38,6 +38,7 @@ def parts_of(text: str) -> tuple[list[list[str]], str]:
     text = re.sub(r"(?<=[-\u2010-\u2015])\w", lambda found: found[0].upper(), text)
     parts = [[word for word in _WORD.findall(part) if folded(word).strip(". ")] for part in text.split(",")]
     suffix = ""
+    parts = [part for part in parts if part]
     for part in reversed(parts):
         for word in part[::-1]:
             if not suffix and _is_suffix(word, parts):

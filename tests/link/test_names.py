@@ -84,6 +84,7 @@ ONE_PERSON = table("""
     Lind, Bo Jr | Lind B Jr
     Lind, Bo, Jr. | Bo Lind
     Lind Jr., Bo | Bo Lind, Jr.
+    Bo Lind Jr, | Lind, Bo
     Lind B 3rd | Bo Lind III
     Prof. Dr. Ines Brook | Brook I
     Ines Brook, PhD | Brook, I.

@@ -125,7 +125,7 @@ def test_one_orcid_on_two_authors_of_one_list(site, merge):
     both = f"orcid:{orcid(1)}"
     entities = merge(a=work(X, ("1", "Dan Brook", both), ("2", "Dana Brook", both), ("3", "Dan Brook", both)))
     assert (people(entities), listed(entities)) == (["a/1 a/3", "a/2"], ["a/1", "a/2"])
-    assert [(each.type, each.name) for each in site.call("conflicts")] == [("shared_pid", both)]
+    assert [(each.type, each.identifier) for each in site.call("conflicts")] == [("shared_pid", both)]
 
 
 def test_many_lists_and_a_long_one(merge):

@@ -106,7 +106,8 @@ def _refused(graph: Graph) -> Iterator[_Case]:
     # A URL is left to `_shared_urls`. The log is in the order of the records, which is that of arrival.
     refused = (each for each in refusals_of(graph) if each.cause in _TYPES and not is_url(each.name))
     for cause, name, members in sorted(refused):
-        yield _Case(_TYPES[cause], name, members, len(members))
+        if len(set(graph.placement[members].tolist())) > 1:  # else alignment has joined them since
+            yield _Case(_TYPES[cause], name, members, len(members))
 
 
 def _shared_urls(db: Database) -> Iterator[_Case]:

@@ -24,6 +24,10 @@ DEFAULT_MEMORY = 1 << 30
 #: Less input than this, in bytes, is done sooner than a process starts.
 SMALL = 3 << 20
 _COORDINATOR_MEMORY, _WORKER_MEMORY = 200 << 20, 350 << 20
+_ENVIRONMENT = {
+    **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "ARROW_IO_THREADS"), "1"),
+    "MIMALLOC_PURGE_DELAY": "10",  # milliseconds for which Arrow keeps memory that it has freed
+}
 
 
 @dataclass(frozen=True)
@@ -114,8 +118,7 @@ class Workers:
         count = self.resources.processes
         with self._lock:
             if self._pool is None:
-                environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "ARROW_IO_THREADS": "1"}
-                self._pool = ProcessPoolExecutor(count, initializer=_prepare, initargs=(os.getpid(),), env=environment)
+                self._pool = ProcessPoolExecutor(count, initializer=_prepare, initargs=(os.getpid(),), env=_ENVIRONMENT)
         return self._pool, count
 
     def _remote(self) -> tuple[Executor, int]:

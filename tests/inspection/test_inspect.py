@@ -149,6 +149,7 @@ def test_explain_calls_agents_by_name_and_says_each_loss_once(site, run):
         product(str(n), "doi:10.5555/1", title="Soil types", product_type="other", contributions=authors("A One"))
         for n in range(3)
     ]
+    site.set(align=False)
     site.merge(a=[first], b=others)
     out = run("explain", "10.5555/1").out
     assert "Ann One (author)" in out

@@ -60,7 +60,7 @@ def _rows(text: str) -> list[Row]:
 
 
 def _cell(cell: str) -> str:
-    cell = cell.strip().strip("\ufeff\u200b")
+    cell = cell.strip().strip("\ufeff\u200b\u200e\u200f\u2060")
     return found[1] if (found := re.fullmatch(r'="(.*)"', cell)) else cell.removeprefix("'")
 
 

@@ -42,6 +42,8 @@ def sources(found: Iterable[SourceInfo]) -> None:
 
 def resolution(found: Resolution) -> None:
     outcome = counted(len(found.matches), "entity") if found.matches else "not found"
+    if found.found_as:
+        outcome += f", found as {found.found_as}"
     asked = any(each.status in ("found", "not_found") for each in found.sources.values())
     say(f"{found.query}: {outcome if asked else 'no source could answer'}", bold=True)
     table(((name, each.status, _how(each)) for name, each in found.sources.items()), indent=2)

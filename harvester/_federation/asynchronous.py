@@ -13,6 +13,7 @@ from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments
 from harvester._federation.arguments import Names, PathLike
 from harvester._graph.published import GraphStore
+from harvester._identifiers.guesses import names_in_turn
 from harvester._identifiers.query import Query
 from harvester._model.entity import Entity
 from harvester._model.results import (
@@ -161,11 +162,11 @@ class AsyncFederation:
 
     async def get(self, identifier: str) -> Entity | None:
         """From the harvested graph alone. Of several entities with one identifier, the first by kind and URL."""
-        names = arguments.query(identifier, []).names
+        names = names_in_turn(arguments.query(identifier, []))
 
         def find() -> Entity | None:
             graph = self._store.graph()
-            found = graph.entities(graph.matching(names)[:1]) if graph else []
+            found = graph.entities(graph.first_matching(names)[:1]) if graph else []
             return cast(Entity, found[0]) if found else None
 
         return await run_sync(find)
@@ -194,11 +195,11 @@ class AsyncFederation:
         """One for each harvested entity that has the identifier."""
         from harvester._inspect.explain import explain
 
-        names = arguments.query(identifier, []).names
+        names = names_in_turn(arguments.query(identifier, []))
 
         def find() -> list[Explanation]:
             graph = self._store.require_graph()
-            return [explain(graph, number, self._registry.curation) for number in graph.matching(names)]
+            return [explain(graph, number, self._registry.curation) for number in graph.first_matching(names)]
 
         return await run_sync(find)
 

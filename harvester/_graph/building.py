@@ -37,7 +37,8 @@ create or replace table entities as
     select (row_number() over (order by kind, rank) - 1)::uinteger as entity, * exclude (rank) from entities;
 create table placement as select id, entity from records join entities using (cluster);
 drop table records;
-create table names as select high, low, entity, role from keys join placement using (id) where role <= {LOOKUP};
+create table names as
+    select high, low, entity, role from keys join placement using (id) where role <= {LOOKUP} or role = {MISSPELT};
 create or replace table names as select high, low, entity, min(role) as role from names group by all
 """
 

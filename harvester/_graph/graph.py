@@ -99,6 +99,10 @@ class Graph(Names):
             found += self.find(name, most) or suffixed
         return list(dict.fromkeys(found))
 
+    def first_matching(self, attempts: Iterable[list[str]]) -> list[int]:
+        """As `matching`, for the first list of names that finds anything."""
+        return next(filter(None, map(self.matching, attempts)), [])
+
     def named(self, url: str) -> int | None:
         """The entity whose own URL this is."""
         return next((entity for entity in self.matching([url]) if self.url(entity) == url), None)

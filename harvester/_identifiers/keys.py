@@ -1,12 +1,19 @@
 """The names by which a record links, and is found."""
 
+import re
+
+from harvester._identifiers.damage import DASHES, is_doubtful, mended, without_query
+from harvester._identifiers.local import split_kind
 from harvester._identifiers.pids import LINKING, Pid, may_stand_for_pid, pid, pid_in_url
+from harvester._identifiers.spellings import spelling_keys
 from harvester._model.genres import genre_of
 from harvester._model.kinds import Kind
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
 from harvester._model.vocabulary import NAME_FIELD
 
 _URL, _LOOKUP = Role.URL, Role.LOOKUP  # an enum's members are slow to reach
+_GAP = re.compile(rf"[\s{DASHES}-]+")
+_NEEDLESS_GAP = re.compile("(?<![0-9])-|-(?![0-9])")
 
 
 def claim_of(record: Record) -> Claim:
@@ -31,6 +38,8 @@ def keys_in(data: Json, hints: list[Key]) -> list[Key]:
     for each in pids:
         is_of_its_book = each.scheme == "isbn" and each.valid and kind == "product" and not _is_whole_book(data)
         keys.append((_LOOKUP if is_of_its_book else role_of(each, kind), each.name))
+        if each.scheme == "doi" and each.valid and is_doubtful(each.value):
+            keys += spelling_keys(each, role_of(each, kind))
     if kind == "venue":
         if data.get("type") in ("book", "conference") or any(p.scheme == "isbn" and p.valid for p in pids):
             keys.append((Role.SERIES, ""))
@@ -39,8 +48,13 @@ def keys_in(data: Json, hints: list[Key]) -> list[Key]:
         if number.valid and any(map(str.isdigit, number.value)):
             funder = pid_in_url(data["funding_agency"])
             name = funder.name if funder else data["funding_agency"].removesuffix("#organisation")
-            keys.append((Role.AWARD, name + SEPARATOR + " ".join(number.value.casefold().split())))
+            keys.append((Role.AWARD, name + SEPARATOR + _compact(number.value)))
     return keys
+
+
+def _compact(grant_number: str) -> str:
+    """Spaces and dashes count only between digits, where 1-23 is not 12-3."""
+    return _NEEDLESS_GAP.sub("", _GAP.sub("-", mended(grant_number).casefold()))
 
 
 def pids_of(data: Json) -> list[Pid]:
@@ -53,9 +67,17 @@ def pids_of(data: Json) -> list[Pid]:
             for each in manifestation.get("identifiers", ()):
                 found[pid(each["scheme"], each["value"])] = None
     for url in (data["local_identifier"], *data.get("same_as", ())):
-        if may_stand_for_pid(url) and (implied := pid_in_url(url)):
+        if may_stand_for_pid(url) and (implied := pid_in_url(url)) and not _names_a_part(url, implied):
             found[implied] = None
     return list(found)
+
+
+def _names_a_part(url: str, implied: Pid) -> bool:
+    """A source that calls a record `https://doi.org/…#figure-1` tells it from the work."""
+    if "#" not in url or implied.scheme != "doi":
+        return False
+    bare = split_kind(url)[0]
+    return "#" in bare[len(without_query(bare)) :]
 
 
 def _is_whole_book(product: Json) -> bool:

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from harvester._identifiers.damage import mended
 from harvester._identifiers.schemes import CANONICAL, SYNONYMS
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Role
@@ -29,10 +30,17 @@ def pid(scheme: str, value: str) -> Pid:
         scheme = SYNONYMS.get(scheme, scheme)
     trimmed = value.strip()
     canonical = CANONICAL.get(scheme, _unknown)(trimmed)
-    if canonical is None:
+    if canonical is None and (canonical := _after_mending(scheme, trimmed)) is None:
         return Pid(scheme, value, f"{scheme}:{trimmed}", False)
     renamed = scheme in ("eissn", "lissn") or canonical.startswith((_ARXIV_DOI, _FUNDER_DOI))
     return Pid._make((scheme, canonical, _name(scheme, canonical) if renamed else f"{scheme}:{canonical}", True))
+
+
+def _after_mending(scheme: str, value: str) -> str | None:
+    """Where a scheme's syntax forbids final punctuation, that is certain damage too."""
+    if scheme not in CANONICAL or scheme == "url":
+        return None
+    return CANONICAL[scheme](mended(value).rstrip(".,; "))
 
 
 def _unknown(value: str) -> str | None:
@@ -69,7 +77,7 @@ def _roles(primary: str, lesser: str) -> dict[str, Role]:
 
 
 _PERSON = _roles("orcid", "viaf isni omid openalex")
-_ORGANISATION = _roles("ror", "isni wikidata fundref crossref omid openalex")
+_ORGANISATION = _roles("ror", "isni grid wikidata fundref crossref omid openalex")
 
 #: For each kind, the schemes (of a PID's `name`) that link it.
 LINKING: dict[Kind, dict[str, Role]] = {

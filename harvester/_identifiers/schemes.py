@@ -10,6 +10,9 @@ from urllib.parse import unquote
 
 from stdnum import isbn, issn
 
+from harvester._identifiers.damage import mended, without_query
+from harvester._identifiers.hosts import RESOLVERS, URL_START
+
 Canonical = Callable[[str], str | None]
 
 _FLAGS = re.IGNORECASE | re.ASCII
@@ -19,13 +22,25 @@ _CROCKFORD = str.maketrans("0123456789abcdefghjkmnpqrstvwxyz", "0123456789abcdef
 
 
 def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
-    """Removes a `label:` and a resolver's URL. Only what came as a URL is percent-decoded."""
-    prefix = re.compile(rf"(?:(?:{label})(?:\s*:\s*|\s+))*((?:https?://)?(?:www\.)?(?:{resolver}))?", _FLAGS)
+    """Removes labels and resolvers, however many. Only what came as a URL loses its query and is percent-decoded."""
+    prefix = re.compile(rf"(?:(?:{label})(?:\s*:\s*|\s+)|({URL_START}(?:{resolver}))\s*)*", _FLAGS).match
 
     def strip(value: str) -> str:
-        found = prefix.match(value)
+        found = prefix(value)
         assert found
-        return unquote(value[found.end() :]).strip() if found[1] else value[found.end() :]
+        rest = value[found.end() :]
+        if not found[1]:
+            return rest
+        if "=" in found[1]:  # the value is a parameter itself
+            rest = rest.partition("&")[0]
+        if "?" in rest or "#" in rest:
+            rest = without_query(mended(rest))
+        if "%" not in rest:
+            return rest
+        rest = mended(unquote(rest).strip())
+        inner = prefix(rest)
+        assert inner
+        return rest[inner.end() :]
 
     return strip
 
@@ -33,30 +48,36 @@ def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
 def _pattern(label: str, resolver: str, syntax: str, spell: Callable[[str], str] = str) -> Canonical:
     """A scheme with no check digit. The first group of `syntax` is the value."""
     strip, match = _stripper(label, resolver), re.compile(syntax, _FLAGS).fullmatch
-    return lambda value: spell(found[1]) if (found := match(value if value.isdigit() else strip(value))) else None
+    return lambda value: spell(found[1]) if (found := match(value if value.isalnum() else strip(value))) else None
+
+
+def _free_form(canonical: Canonical) -> Canonical:
+    """For a scheme whose syntax would let damage pass. The others are mended only once they have failed."""
+    return lambda value: canonical(mended(value))
 
 
 def _fold(value: str) -> str:
     return value.lower() if value.isascii() else value.translate(_ASCII_LOWER)
 
 
-_strip_doi = _stripper("doi", r"(?:dx\.)?doi\.org/|info:doi/|urn:doi:")
+_strip_doi = _stripper(r"doi(?:\.org)?", RESOLVERS["doi"] + "|info:doi/|urn:doi:|doi/")
 _DOI = re.compile(r"10\.[0-9]+(?:\.[0-9]+)*/[^\s\x00-\x1f]+")
+_is_usual_doi = re.compile(r"10\.[1-9][0-9]*+/(?![nNxX]{4})[A-Za-z0-9./_:;()-]++").fullmatch
 # What authors leave in from a publisher's template: 10.1145/nnnnnnn.nnnnnnn, 10.1109/XXX.
 _TEMPLATE_DOI = re.compile(r"[^/]+/(?:n{4}[n.]*|x{4}[x.]*)|10\.0+/0+")
+#: The Handle prefix of every DSpace that has not been given one of its own.
+DSPACE_DEFAULT = "123456789/"
 
 
 def _doi(value: str) -> str | None:
-    if "%" not in value:
-        value = value.removeprefix("https://doi.org/")  # the usual way, which needs no search
-    value = _fold(value if value.startswith("10.") else _strip_doi(value))
-    if not _DOI.fullmatch(value) or (value[-1] in "nx.0" and _TEMPLATE_DOI.fullmatch(value)):
-        return None
-    return value
+    if _is_usual_doi(usual := value.removeprefix("https://doi.org/")):
+        return usual.lower()
+    value = _fold(_strip_doi(mended(value)))
+    return value if _DOI.fullmatch(value) and not _TEMPLATE_DOI.fullmatch(value) else None
 
 
-_strip_orcid = _stripper("orcid", r"orcid\.org/")
-_strip_isni = _stripper("isni", r"isni\.org/(?:isni/)?")
+_strip_orcid = _stripper("orcid", RESOLVERS["orcid"])
+_strip_isni = _stripper("isni", RESOLVERS["isni"])
 _SIXTEEN, _ORCID = re.compile("[0-9]{15}[0-9X]"), re.compile("(?:[0-9]{4}-){3}[0-9]{3}[0-9X]")
 
 
@@ -77,7 +98,7 @@ def _orcid(value: str) -> str | None:
     return digits and f"{digits[:4]}-{digits[4:8]}-{digits[8:12]}-{digits[12:]}"
 
 
-_ror_syntax = _pattern("ror", r"ror\.org/", "(0[0-9a-hjkmnp-tv-z]{6}[0-9]{2})/?", str.lower)
+_ror_syntax = _pattern("ror", RESOLVERS["ror"], "(0[0-9a-hjkmnp-tv-z]{6}[0-9]{2})/?", str.lower)
 
 
 def _ror(value: str) -> str | None:
@@ -85,7 +106,7 @@ def _ror(value: str) -> str | None:
     return ror if ror and 98 - int(ror[:7].translate(_CROCKFORD), 32) * 100 % 97 == int(ror[7:]) else None
 
 
-_strip_issn = _stripper("[elp]?-?issn(?:-l)?|urn", r"portal\.issn\.org/resource/issn/")
+_strip_issn = _stripper("[elp]?-?issn(?:-l)?|urn", RESOLVERS["issn"])
 _strip_isbn = _stripper("e?-?isbn(?:-?1[03])?|urn")
 
 
@@ -106,11 +127,9 @@ def _without_subject_class(value: str) -> str:
 
 
 _NUMBER = "0*([1-9][0-9]{0,24})/?"
-_pmid_syntax = _pattern(
-    "pmid|pubmed", r"pubmed\.ncbi\.nlm\.nih\.gov/|ncbi\.nlm\.nih\.gov/pubmed/", "0*([1-9][0-9]{0,8})/?"
-)
-_fundref_number = _pattern("fundref", "(?!)", r"(?:10\.13039/)?([1-9][0-9]{5,})")
-_crossref_member = _pattern("crossref", r"(?:api|id)\.crossref\.org/members?/", _NUMBER)
+_pmid_syntax = _pattern("pmid|pubmed", RESOLVERS["pmid"], r"0*([1-9][0-9]{0,8})(?:\.0+|/)?")
+_fundref_number = _pattern("fundref", "(?!)", r"(?:10\.13039/)*([1-9][0-9]{5,})")
+_crossref_member = _pattern("crossref", RESOLVERS["crossref"], _NUMBER)
 _URL = re.compile(r"[a-z][a-z0-9+.-]*://\S+", _FLAGS)
 
 
@@ -132,34 +151,35 @@ CANONICAL: dict[str, Canonical] = {
     "pmid": _pmid_syntax,
     "pmcid": _pattern(
         "pmcid",
-        r"(?:pmc\.)?ncbi\.nlm\.nih\.gov/(?:pmc/)?articles/|europepmc\.org/articles?/(?:pmc/)?",
-        "(?:pmc:? ?)?" + _NUMBER,
+        RESOLVERS["pmcid"],
+        r"(?:pmc:? ?)*0*([1-9][0-9]{0,24})(?:\.0+|/(?:pdf/\S*)?)?",
         "PMC{}".format,
     ),
     "arxiv": _pattern(
         "arxiv",
-        r"arxiv\.org/(?:abs|pdf)/",
+        RESOLVERS["arxiv"],
         r"((?!0000)[0-9]{4}\.[0-9]{4,5}|[a-z-]+(?:\.[a-z-]+)?/[0-9]{7})(?:v[0-9]+)?(?:\.pdf|/)?",
         _without_subject_class,
     ),
-    "handle": _pattern("hdl|handle", r"hdl\.handle\.net/", r"([0-9][0-9a-z.]*/\S+)"),
-    "urn": _pattern("(?!)", r"nbn-resolving\.(?:org|de)/|urn\.fi/", r"(?:urn:)++([a-z0-9][a-z0-9-]+:\S+)", _urn),
-    "omid": _pattern("omid", r"w3id\.org/oc/meta/", "((?:br|ra|ar|re|id)/[0-9]+)", str.lower),
-    "openalex": _pattern("openalex", r"(?:api\.)?openalex\.org/(?:[a-z]+/)?", "([acfipstvw][1-9][0-9]*)", str.upper),
-    "bibcode": _pattern("bibcode", r"ui\.adsabs\.harvard\.edu/abs/", r"([0-9]{4}[a-z0-9.&:]{15})(?:/abstract)?"),
-    "ivoid": _pattern("ivoid", "(?!)", r"(ivo://\S+)", _fold),
-    "spase": _pattern("(?!)", "(?!)", r"spase://(\S+)", "spase://{}".format),
-    "w3id": _pattern("w3id", r"w3id\.org/", r"(?!\S*://)(?!w3id:|(?:www\.)?w3id\.org/)([^\s/]+/\S+)"),
-    "viaf": _pattern("viaf", r"viaf\.org/viaf/", _NUMBER),
-    "wikidata": _pattern("wikidata|wd", r"wikidata\.org/(?:wiki|entity)/", "(q[1-9][0-9]*)", str.upper),
+    "handle": _free_form(_pattern("hdl|handle", RESOLVERS["handle"], rf"(?!{DSPACE_DEFAULT})([0-9][0-9a-z.]*/\S+)")),
+    "urn": _free_form(_pattern("(?!)", RESOLVERS["urn"], r"(?:urn:)++([a-z0-9][a-z0-9-]+:\S+)", _urn)),
+    "omid": _pattern("omid", RESOLVERS["omid"], "((?:br|ra|ar|re|id)/[0-9]+)", str.lower),
+    "openalex": _pattern("openalex", RESOLVERS["openalex"], "([acfipstvw][1-9][0-9]*)", str.upper),
+    "bibcode": _pattern("bibcode", RESOLVERS["bibcode"], r"([0-9]{4}[a-z0-9.&:]{15})(?:/abstract)?"),
+    "ivoid": _free_form(_pattern("ivoid", "(?!)", r"(ivo://\S+)", _fold)),
+    "spase": _free_form(_pattern("(?!)", "(?!)", r"spase://(\S+)", "spase://{}".format)),
+    "w3id": _free_form(_pattern("w3id", RESOLVERS["w3id"], r"(?!\S*://)(?!w3id:|(?:www\.)?w3id\.org/)([^\s/]+/\S+)")),
+    "viaf": _pattern("viaf", RESOLVERS["viaf"], _NUMBER),
+    "wikidata": _pattern("wikidata|wd", RESOLVERS["wikidata"], "(q[1-9][0-9]*)", str.upper),
+    "grid": _pattern("grid", RESOLVERS["grid"], r"(grid\.[0-9]+\.[0-9a-z]{1,2})/?", str.lower),
     "fundref": lambda value: _fundref_number(_strip_doi(value)),
     "crossref": lambda value: _crossref_member(value) or _doi(value),
-    "cordis": _pattern("cordis", r"cordis\.europa\.eu/project/id/", "(?!0+$)([a-z0-9-]*[0-9][a-z0-9./-]*)"),
-    "opendoar": _pattern("opendoar", r"v2\.sherpa\.ac\.uk/id/repository/|opendoar\.ac\.uk/repository/", _NUMBER),
-    "re3data": _pattern("re3data", r"re3data\.org/repository/", "(r3d[0-9]+)", str.lower),
+    "cordis": _pattern("cordis", RESOLVERS["cordis"], "(?!0+$)([a-z0-9-]*[0-9][a-z0-9./-]*)"),
+    "opendoar": _pattern("opendoar", RESOLVERS["opendoar"], _NUMBER),
+    "re3data": _pattern("re3data", RESOLVERS["re3data"], "(r3d[0-9]+)", str.lower),
     "fairsharing": _pattern(
         "fairsharing",
-        r"fairsharing\.org/|doi\.org/",
+        RESOLVERS["fairsharing"] + r"|doi\.org/",
         r"(?:10\.25504/)?(fairsharing\.[a-z0-9]+|[1-9][0-9]*|biodbcore-[0-9]+)",
         str.lower,
     ),

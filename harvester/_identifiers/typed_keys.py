@@ -5,10 +5,12 @@ from functools import lru_cache
 from itertools import chain, compress, count
 from operator import attrgetter
 
+from harvester._identifiers.as_sent import PATH, is_rewritten
+from harvester._identifiers.damage import is_doubtful
 from harvester._identifiers.keys import keys_in, label_of, role_of
 from harvester._identifiers.pids import may_stand_for_pid, pid
 from harvester._model.kinds import Kind
-from harvester._model.records import SEPARATOR, Key, Role
+from harvester._model.records import SEPARATOR, AsSent, Key, Role
 from harvester._model.typed import TypedRecords
 from harvester._model.vocabulary import Shape
 
@@ -23,8 +25,10 @@ def settle_pids(records: TypedRecords) -> None:
     others, kind = set(_with_other_keys(records, urls)), records.kind
     for column in records.of_shape(Shape.IDENTIFIERS):
         for row, each in zip(column.item_rows.tolist(), column.items, strict=True):
-            each.scheme, each.value, key = _canonical(each.scheme, each.value, kind)
-            if each.scheme == "isbn" or len(keys := found[row]) > _MOST_COMPARED:
+            each.scheme, each.value, key, as_sent = _canonical(each.scheme, each.value, kind)
+            if as_sent and as_sent not in records.origins[row].as_sent:
+                records.origins[row].as_sent.append(as_sent)
+            if not key or len(keys := found[row]) > _MOST_COMPARED:
                 others.add(row)
             elif key not in keys:
                 keys.append(key)
@@ -34,10 +38,13 @@ def settle_pids(records: TypedRecords) -> None:
 
 
 @lru_cache(1024)
-def _canonical(scheme: str, value: str, kind: Kind) -> tuple[str, str, Key]:
-    """A product and its manifestation list the same PIDs."""
-    found = pid.__wrapped__(scheme, value)
-    return found.scheme, found.value, (role_of(found, kind), found.name)
+def _canonical(scheme: str, value: str, kind: Kind) -> tuple[str, str, Key | None, AsSent | None]:
+    """Cached, as a product and its manifestation list the same PIDs. It has no key if that takes `keys_in`."""
+    scheme, canonical, name, valid = found = pid.__wrapped__(scheme, value)
+    as_sent = (PATH, value) if canonical != value and is_rewritten(value, canonical) else None
+    if scheme == "isbn" or (scheme == "doi" and valid and is_doubtful(canonical)):
+        return scheme, canonical, None, as_sent
+    return scheme, canonical, (role_of(found, kind), name), as_sent
 
 
 def _with_other_keys(records: TypedRecords, urls: list[str]) -> Iterator[int]:

@@ -31,11 +31,13 @@ class Role(IntEnum):
     GUESS = 6  # the URL that a plain name would have, were it a local identifier
     AWARD = 7  # a funder's name, SEPARATOR, and a grant number
     SERIES = 8  # no name: says that this venue's ISSN is its series'
+    NEAR = 9  # the clean DOI of which its primary DOI may be a damaged spelling
+    MISSPELT = 10  # finds the record by that clean DOI, when nothing else has it
     LISTED = 9  # never stored: a list of authors that this agent is in
 
 
 Key = tuple[int, str]
-#: A value that reading changed: its field's path, such as `manifestations.identifiers`, and the value as it was sent.
+#: A value that reading changed: its field's path, such as `identifiers`, and the value as it was sent.
 AsSent = tuple[str, str]
 
 

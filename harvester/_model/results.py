@@ -35,6 +35,7 @@ class Resolution:
     referenced: list[Entity]
     sources: dict[str, SourceAnswer]
     error: str | None = None  # in a list of IDs, why this one could not be asked
+    found_as: str | None = None  # what was found, if nothing has the ID as it was typed
 
     @property
     def complete(self) -> bool:
@@ -51,6 +52,7 @@ class Resolution:
                 "query": self.query,
                 "matches": [entity["local_identifier"] for entity in self.matches],
                 "sources": {name: answer.to_json() for name, answer in self.sources.items()},
+                **({"found_as": self.found_as} if self.found_as else {}),
                 **({"error": self.error} if self.error else {}),
             },
         }

@@ -8,6 +8,7 @@ import orjson
 import xxhash
 
 from harvester._errors import RecordError
+from harvester._identifiers.as_sent import Rewrites
 from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import STABLE_OTF, is_url, is_volatile, with_kind, without_volatile_ids
 from harvester._model.kinds import Kind
@@ -83,7 +84,9 @@ class Normaliser:
         url = self._url(sent)
         self._records, self._minted, self._depth, self._exact = [], {}, self._settings.max_nesting, exact
         self._parent = node if is_volatile(url) else url
-        record = self._record(node, kind_of(node, expected), url, sent, FULL)
+        with Rewrites() as rewrites:
+            record = self._record(node, kind_of(node, expected), url, sent, FULL)
+        rewrites.keep_in([record, *self._records])
         if self._settings.short_id and (short := re.search(self._settings.short_id, sent)) and short[1]:
             record.hints.append((Role.ALIAS, self.context.url(short[1])))
         return list(map(standardised, (record, *self._records)))

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from harvester._errors import IdentifierError, RecordError
+from harvester._identifiers.as_sent import read_pid
 from harvester._identifiers.pids import pid
 from harvester._identifiers.query import parse_query
 from harvester._model.ontology import TERMS
@@ -111,14 +112,14 @@ def are_plain_identifiers(items: list[Any]) -> bool:
 
 
 def canonical_identifiers(plain: list[Json]) -> list[Json]:
-    return [{"scheme": (found := pid(each["scheme"], each["value"]))[0], "value": found[1]} for each in plain]
+    return [{"scheme": (found := read_pid(each["scheme"], each["value"]))[0], "value": found[1]} for each in plain]
 
 
 def identifiers(value: Any) -> list[Json]:
     found = []
     for item in listed(value):
         if type(item) is dict and type(item.get("scheme")) is str and type(item.get("value")) is str:
-            canonical = pid(item["scheme"], item["value"])
+            canonical = read_pid(item["scheme"], item["value"])
             found.append({**item, "scheme": canonical.scheme, "value": canonical.value})
         elif item:
             found += identifiers(_spelt_out(item))

@@ -133,7 +133,8 @@ def _curated_name(typed: str) -> str:
         raise ValueError(str(error)) from None
     if query.local:
         raise ValueError("give the whole local URL, not local:<id>")
-    return query.pid.name if query.pid and not re.search("#[a-z]+$", query.url or "") else str(query.url)
+    names_one_record = query.may_be_local or re.search("#[a-z]+$", query.url or "")
+    return query.pid.name if query.pid and not names_one_record else str(query.url)
 
 
 def _several(names: list[str]) -> list[str]:

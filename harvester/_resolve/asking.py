@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import anyio
@@ -129,6 +130,18 @@ class SourceAsker:
             self._silences, self._resting_until = 0, 0.0
 
     async def _ask(self, session: Session, lookup: Lookup, share: Answer | None = None) -> None:
+        """A PID's URL that may be one of the source's own is asked for as that first."""
+        if self._service or not lookup.query.may_be_local:
+            return await self._ask_by_protocol(session, lookup, share)
+        try:
+            await self._ask_by_protocol(session, replace(lookup, query=Query(url=lookup.query.url)))
+        except UnsupportedError:
+            return await self._ask_by_protocol(session, lookup)
+        if not lookup.matches:
+            with suppress(UnsupportedError):
+                await self._ask_by_protocol(session, lookup)
+
+    async def _ask_by_protocol(self, session: Session, lookup: Lookup, share: Answer | None = None) -> None:
         if self._resolver:
             try:
                 return await self._resolver.ask(session, lookup)

@@ -1,5 +1,6 @@
 """A list of IDs across all sources."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
@@ -7,12 +8,13 @@ import anyio
 from anyio.to_thread import run_sync
 
 from harvester._graph.published import GraphStore
+from harvester._identifiers.guesses import readings
 from harvester._identifiers.query import Query
 from harvester._model.results import Resolution
 from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
 from harvester._resolve.asking import Reply, SourceAsker
-from harvester._resolve.merging import resolution_of
+from harvester._resolve.guessing import best_resolution
 from harvester._runtime.concurrency import map_concurrently, task_group
 from harvester._runtime.logs import timed
 
@@ -33,19 +35,18 @@ async def resolve_all(
     graph = await run_sync(store.graph)
     distinct = list(dict.fromkeys(query for query in queries if isinstance(query, Query)))
     live = {name: client for name, client in clients.items() if client.source.resolver or client.source.api}
-    replies: dict[Query, dict[str, Reply]] = {query: {} for query in distinct}
+    replies: dict[Query, dict[str, list[Reply]]] = {query: {} for query in distinct}
     whole = {query: anyio.Event() for query in distinct}
 
-    def note(name: str, query: Query, reply: Reply) -> None:
-        replies[query][name] = reply
+    def note(name: str, query: Query, own: list[Reply]) -> None:
+        replies[query][name] = own
         if len(replies[query]) == len(live):
             whole[query].set()
 
     async def ask_all(name: str, client: Client) -> None:
         asker = SourceAsker(client, mode, timeout, patient=len(distinct) > 1)
         with timed(f"{name}: resolving"):
-            ask = partial(asker.ask, deliver=partial(note, name))
-            await map_concurrently(ask, await asker.groups(distinct), client.rate_limits.parallel)
+            await _ask_in_rounds(asker, distinct, client.rate_limits.parallel, partial(note, name))
 
     async with task_group() as group:
         for name, client in live.items():
@@ -60,5 +61,28 @@ async def resolve_all(
                     await whole[query].wait()
                 answered = replies.pop(query)
                 ordered = {name: answered[name] for name in live}
-                done[query] = await run_sync(resolution_of, query, list(clients), ordered, registry, graph)
+                done[query] = await run_sync(best_resolution, query, list(clients), ordered, registry, graph)
             deliver(done[query])
+
+
+async def _ask_in_rounds(
+    asker: SourceAsker, queries: list[Query], parallel: int, deliver: Callable[[Query, list[Reply]], None]
+) -> None:
+    """Each round asks for the next reading of the IDs that are not found yet, so guesses share batches too."""
+    replies: dict[Query, list[Reply]] = defaultdict(list)
+    waiting = {query: [query] for query in queries}  # by reading, the IDs that it is a reading of
+    following: dict[Query, list[Query]] = defaultdict(list)
+
+    def note(reading: Query, reply: Reply) -> None:
+        for query in waiting[reading]:
+            replies[query].append(reply)
+            is_open = reply.answer.status in ("not_found", "unsupported")
+            if is_open and (untried := readings(query)[len(replies[query]) :]):
+                following[untried[0]].append(query)
+            else:
+                deliver(query, replies.pop(query))
+
+    while waiting:
+        await map_concurrently(partial(asker.ask, deliver=note), await asker.groups(list(waiting)), parallel)
+        waiting = dict(following)
+        following.clear()

@@ -31,7 +31,7 @@ class Lookup:
 
 
 def carries(record: Record, query: Query) -> bool:
-    keys = [(role, name) for role, name in keys_of(record) if role <= Role.LOOKUP]
+    keys = [(role, name) for role, name in keys_of(record) if role <= Role.LOOKUP or role == Role.MISSPELT]
     if query.local:  # under its base, or as CESSDA has it, at the end of a URL elsewhere
         ends = local_url(query.local, record.scope), local_url(query.local, "/")
         return any(name.endswith(ends) for role, name in keys if role <= Role.ALIAS)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import orjson
 from xxhash import xxh3_128_hexdigest
 
+from harvester._identifiers.as_sent import read_pid
 from harvester._identifiers.keys import role_of
 from harvester._identifiers.local import STABLE_OTF, local_url
 from harvester._identifiers.pids import pid
@@ -26,7 +27,7 @@ def present(**fields: Any) -> Json:
 
 def identifiers(pairs: Iterable[tuple[str, str | None]]) -> list[Json]:
     """Canonical and each once, from pairs of scheme and value."""
-    found = dict.fromkeys(pid(scheme, value) for scheme, value in pairs if value and not value.isspace())
+    found = dict.fromkeys(read_pid(scheme, value) for scheme, value in pairs if value and not value.isspace())
     return [{"scheme": each.scheme, "value": each.value} for each in found]
 
 

@@ -9,9 +9,8 @@ from urllib.parse import quote
 
 from xxhash import xxh3_128_hexdigest
 
+from harvester._identifiers.as_sent import read_pid
 from harvester._identifiers.local import STABLE_OTF, is_url
-from harvester._identifiers.pids import pid
-from harvester._identifiers.schemes import CANONICAL
 from harvester._model.ontology import PREFIXES, TERMS
 from harvester._model.records import Json
 from harvester._read.crosswalks.draft import Draft, identifiers, present
@@ -21,7 +20,6 @@ T = TypeVar("T")
 
 DOI_RESOLVER = "https://doi.org/"
 
-_canonical_doi = CANONICAL["doi"]
 _needs_no_escape = re.compile(r"[a-z0-9./_:;()-]+").fullmatch
 # Ends as no template's DOI does, and is canonical and fit for a URL as it stands: nearly all, once in lower case.
 _is_usual_doi = re.compile(r"10\.[1-9][0-9]*+/(?![nx]{4})[a-z0-9./_:;()-]++").fullmatch
@@ -49,7 +47,7 @@ def link(value: str | None) -> str | None:
 
 def valid(scheme: str, value: str | None) -> str | None:
     """The canonical value, or None if the scheme cannot have it."""
-    return found.value if value and (found := pid(scheme, value)).valid else None
+    return found.value if value and (found := read_pid(scheme, value)).valid else None
 
 
 def doi_in_path(doi: str) -> str:
@@ -65,7 +63,7 @@ def doi_urls(dois: Iterable[str | None]) -> list[str]:
             continue
         if sent.isascii() and _is_usual_doi(usual := sent.lower()):
             found[DOI_RESOLVER + usual] = None
-        elif doi := _canonical_doi(sent.strip()):
+        elif doi := valid("doi", sent):
             found[DOI_RESOLVER + doi_in_path(doi)] = None
     return list(found)
 

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from harvester._errors import RecordError
+from harvester._identifiers.as_sent import Rewrites
 from harvester._identifiers.local import as_base
 from harvester._model.records import Record, Rejected
 from harvester._read.crosswalks import crosswalk_of
@@ -46,7 +47,9 @@ class ServiceReader:
         try:
             if is_nested_beyond(text, self._settings.max_nesting):
                 raise RecordError("nested too deeply (limits.nesting)")
-            self._crosswalk.convert(text, draft)
+            with Rewrites() as rewrites:
+                self._crosswalk.convert(text, draft)
+            rewrites.keep_in(draft.records)
             if not (draft.records or draft.other_kind):
                 held = self._held_in(text, depth)
                 return [record for each in held for record in self.records(orjson.dumps(each), line, depth - 1)]

@@ -22,12 +22,13 @@ from harvester._model.records import Claim, Role
 # Each record is tied to the least record with the same name. A guess needs a real URL to be tied to.
 _EDGES = """
 create or replace view bonds as
-    select id, family, role, high, low from {keys} where role <= {LESSER} or role = {GUESS}
+    select id, family, role, high, low from {keys} where role <= {LESSER} or role in ({GUESS}, {NEAR})
     union all
     select id, family, {URL}, 0, line from curated_records join (select id, family from {keys} where role = {URL})
     using (id) where line >= 0;
 create table hubs as
-    select family, high, low, min(id) as hub from bonds group by all having count(*) > 1 and min(role) < {GUESS};
+    select family, high, low, min(id) as hub from bonds group by all
+    having count(*) > 1 and bool_or(role != {GUESS});
 create or replace table edges as select id as a, hub as b from bonds join hubs using (family, high, low) where a != b;
 drop table hubs
 """

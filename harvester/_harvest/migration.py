@@ -11,6 +11,7 @@ from pathlib import Path
 import orjson
 
 from harvester._harvest.read_job import ReadResult, read_receipt
+from harvester._identifiers.as_sent import mend_stored
 from harvester._runtime.files import digest_of, write_file
 from harvester._runtime.workers import SMALL, Workers
 from harvester._store.manifest import SEGMENT_VERSION, Segment, Snapshot
@@ -48,7 +49,7 @@ def migration_job(job: MigrationJob) -> Segment:
     writer = SegmentWriter(final)
     writer.add_file(old.file, [])
     for file, records in groupby(SegmentReader(folder, old).records(range(old.rows)), lambda record: record.file):
-        writer.add_file(file, map(standardised, records))
+        writer.add_file(file, map(standardised, map(mend_stored, records)))
     new = writer.write(folder, f"{key}-0")
     new = replace(new, rejected=old.rejected, other_kinds=old.other_kinds, lost_fields=old.lost_fields)
     if rejects := old.checksums.get("rejects.jsonl"):

@@ -15,6 +15,7 @@ from harvester._identifiers.curation import Curation, Groups
 from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import is_url, split_kind, with_kind
 from harvester._identifiers.pids import pid_in_url
+from harvester._identifiers.query import short_doi_remark
 from harvester._inspect.explain import member_of
 from harvester._inspect.refusals import REASONS, refusals_of
 from harvester._link.labels import titles_agree, words_of
@@ -90,7 +91,13 @@ def conflicts_of(graph: Graph, db: Database, curation: Curation, examples: int |
         sample = graph.records(_one_of_each(placed) if wanted else [])
         members = [member_of(record, graph.url(placed[number])) for number, record in sorted(sample.items())]
         settle = _settle(graph, case, entities)
-        yield Conflict(case.type, case.name, _REASONS[case.type], sources, case.records, members, settle)
+        yield Conflict(case.type, case.name, _reason(case), sources, case.records, members, settle)
+
+
+def _reason(case: _Case) -> str:
+    if case.type == "invalid_pid" and case.name.startswith("doi:") and short_doi_remark(case.name):
+        return "it is a shortDOI, which only doi.org can expand, and links nothing"
+    return _REASONS[case.type]
 
 
 def _curated(graph: Graph, lines: Groups) -> dict[int, list[set[int]]]:

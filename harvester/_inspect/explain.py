@@ -10,6 +10,7 @@ from harvester._fuse.values import spelling, text_key
 from harvester._graph.graph import Graph
 from harvester._identifiers.curation import Curation
 from harvester._identifiers.keys import claim_of, readable_label
+from harvester._identifiers.spellings import misspelt, other_spellings
 from harvester._inspect.refusals import REASONS, refusals_of
 from harvester._model.entity import Entity
 from harvester._model.kinds import FAMILY
@@ -97,7 +98,7 @@ def _kept_apart(graph: Graph, number: int) -> list[NearMatch]:
 def _linking_names(claim: Claim, curation: Curation) -> list[str]:
     """The strongest first."""
     keys = sorted(claim.keys)
-    names = [name for role, name in keys if role <= Role.LESSER or role == Role.GUESS]
+    names = [name for role, name in keys if role <= Role.LESSER or role in (Role.GUESS, Role.NEAR)]
     names += [
         f"the funder and grant number {name.partition(SEPARATOR)[2]}" for role, name in keys if role == Role.AWARD
     ]
@@ -144,6 +145,10 @@ def _near_matches(graph: Graph, number: int, claims: list[Claim]) -> list[NearMa
         for other in graph.find(name):
             if other != number:
                 shared.setdefault(other, (role, name))
+    for name in other_spellings([key for claim in claims for key in claim.keys]):
+        for other in graph.find(name):
+            if other != number:
+                shared.setdefault(other, (Role.NEAR, name.removeprefix(misspelt(""))))
     if not shared:
         return []
     names, kind = {name for _, name in shared.values()}, graph.kind(number)

@@ -11,6 +11,7 @@ from harvester._store.segments import noticing_damage
 REASONS = {
     "two_primaries": "it would join records whose primary PIDs differ",
     "shared_pid": "it is given to records whose titles or names clearly differ",
+    "near_doi": "one of them spells it otherwise, and neither their titles nor another PID say that this is damage",
     "kinds": "it would join a person and an organisation",
     "curation": "the registry's `different` keeps them apart",
 }

@@ -6,13 +6,15 @@ from collections.abc import Hashable, Iterable
 from harvester._identifiers.curation import Curation
 from harvester._model.records import Claim, Role
 
+_AS_PRIMARY = (Role.PRIMARY, Role.NEAR)  # a damaged DOI and the clean one are no two primaries
+
 
 class Groups:
     """A union-find over claims. Each root knows its group's primary PIDs, kinds and curation marks."""
 
     def __init__(self, claims: list[Claim], curation: Curation) -> None:
         self._parent = list(range(len(claims)))
-        self.primaries = [{name for role, name in claim.keys if role == Role.PRIMARY} for claim in claims]
+        self.primaries = [{name for role, name in claim.keys if role in _AS_PRIMARY} for claim in claims]
         self._kinds = [{claim.kind} - {"agent"} for claim in claims]
         self._marks = [curation.marks(claim) if curation else frozenset() for claim in claims]
 

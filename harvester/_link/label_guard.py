@@ -27,7 +27,7 @@ def parted_by_label(pid: str, holders: dict[int, Claim]) -> list[list[int]] | No
 def _parted_by_title(holders: dict[int, Claim]) -> list[list[int]] | None:
     said = _said(holders, words_of)
     is_shared = any(_disagree(titles, titles_agree) for titles in _by_source(holders, said))
-    return _parts(said, titles_agree) if is_shared else None
+    return agreeing_parts(said, titles_agree) if is_shared else None
 
 
 def _parted_by_name(holders: dict[int, Claim]) -> list[list[int]] | None:
@@ -37,12 +37,12 @@ def _parted_by_name(holders: dict[int, Claim]) -> list[list[int]] | None:
     said = _said(holders, lambda label: frozenset(() if is_placeholder(label) else (label,)))
     if rivals := _rivals(holders, said):
         compatible = _at_least(Likeness.COMPATIBLE)
-        return _parts(said, lambda these, those: (these, those) not in rivals and compatible(these, those))
+        return agreeing_parts(said, lambda these, those: (these, those) not in rivals and compatible(these, those))
     near, related = _at_least(Likeness.NEAR), _at_least(Likeness.RELATED)
     if any(_disagree(names, near) for names in _by_source(holders, said)):
-        return _parts(said, near)
+        return agreeing_parts(said, near)
     names = set(said.values())
-    return _parts(said, related) if len(names) <= MAX_COMPARED and _disagree(names, related) else None
+    return agreeing_parts(said, related) if len(names) <= MAX_COMPARED and _disagree(names, related) else None
 
 
 def _at_least(least: Likeness) -> Callable[[_Names, _Names], bool]:
@@ -82,7 +82,7 @@ def _disagree(
     return len(labels) > MAX_COMPARED or not all(agree(*pair) for pair in combinations(labels, 2))
 
 
-def _parts(
+def agreeing_parts(
     said: dict[int, frozenset[_Label]], agree: Callable[[frozenset[_Label], frozenset[_Label]], bool]
 ) -> list[list[int]]:
     """Those whose labels agree with exactly the same labels. One that agrees with two that differ joins neither."""

@@ -10,13 +10,14 @@ from typing import NamedTuple
 from harvester._identifiers.curation import Curation
 from harvester._link.groups import Groups
 from harvester._link.label_guard import parted_by_label
+from harvester._link.near_dois import agreeing_groups
 from harvester._model.records import Claim, Role
 
 
 class Refusal(NamedTuple):
     """A name that did not join all the claims that have it."""
 
-    cause: str  # two_primaries, shared_pid, kinds or curation
+    cause: str  # two_primaries, shared_pid, near_doi, kinds or curation
     name: str
     members: list[int]
 
@@ -57,6 +58,7 @@ class _Linker:
         self._join_urls()
         for bond in self._bonds(Role.PRIMARY):
             self._join(bond)
+        self._join_near_dois()
         self._join_lesser(self._bonds(Role.LESSER))
         refusals = [each for _, each in sorted(self._suspects.items()) if len(groups.roots(each.members)) > 1]
         return Linked([groups.root(index) for index in range(len(self._claims))], refusals)
@@ -100,6 +102,13 @@ class _Linker:
                     self._suspect("shared_pid", _Bond(name, holders))
                 bonds += [_Bond(name, part) for part in ([holders] if parts is None else parts)]
         return bonds
+
+    def _join_near_dois(self) -> None:
+        for name, damaged in sorted(self._holders[Role.NEAR].items()):
+            holders = [*self._holders[Role.PRIMARY].get(name, ()), *damaged]
+            for roots in agreeing_groups(holders, self._claims, self._groups):
+                self._join(_Bond(name, roots))
+            self._suspect("near_doi", _Bond(name, holders))  # so that a lesser PID can still join them
 
     def _join_lesser(self, bonds: list[_Bond]) -> None:
         groups = self._groups

@@ -33,7 +33,7 @@ class Role(IntEnum):
     SERIES = 8  # no name: says that this venue's ISSN is its series'
     NEAR = 9  # the clean DOI of which its primary DOI may be a damaged spelling
     MISSPELT = 10  # finds the record by that clean DOI, when nothing else has it
-    LISTED = 9  # never stored: a list of authors that this agent is in
+    LISTED = 11  # never stored: a list of authors that this agent is in
 
 
 Key = tuple[int, str]

@@ -140,6 +140,7 @@ class SourceAsker:
         if not lookup.matches:
             with suppress(UnsupportedError):
                 await self._ask_by_protocol(session, lookup)
+        return None
 
     async def _ask_by_protocol(self, session: Session, lookup: Lookup, share: Answer | None = None) -> None:
         if self._resolver:

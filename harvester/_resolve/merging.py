@@ -10,6 +10,7 @@ from harvester._graph.referenced import MAX_FROM_GRAPH, referenced_by
 from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import local_url, with_kind
 from harvester._identifiers.query import Query
+from harvester._identifiers.spellings import other_spellings
 from harvester._link.memory import Harvested, MemoryGraph
 from harvester._link.mentions import lists_in
 from harvester._model.entity import Entity
@@ -74,7 +75,8 @@ def _context(graph: "Graph", matches: list[int], live: list[Record], registry: R
     found, asked = dict.fromkeys(matches), set[str]()
     records: Iterable[Record] = [*live, *(r for cluster in graph.clusters(matches) for r in cluster.records)]
     while len(found) < MAX_FROM_GRAPH:
-        names = {name for record in records for role, name in keys_of(record) if role <= Role.LESSER}
+        keys = [key for record in records for key in keys_of(record)]
+        names = {name for role, name in keys if role <= Role.LESSER} | set(other_spellings(keys))
         names = {*names, *(other for name in names for other in registry.curation.joined_with(name))} - asked
         asked |= names
         new = [entity for entity in graph.matching(sorted(names)) if entity not in found]

@@ -14,6 +14,7 @@ from support.site import Site
 
 TITLES = [None, "Soil types", "Soil types of the north", "Preface", "Clay"]
 NAMES = [None, "Ana Ray", "A. Ray", "Bo Lind"]
+SPELLINGS = [f"doi:10.5555/{each}" for each in ("a-{}", "a-{}.", "/a-{}", "a\u2013{}", "a&#45;{}")]
 
 
 def contested(rng, world, size=5):
@@ -28,7 +29,7 @@ def contested(rng, world, size=5):
     def one():
         kind = rng.choice(["product"] * 4 + ["person", "agent", "organisation", "venue", "grant"])
         if kind == "product":
-            pids = some("doi:10.5555/{}".format, "doi:10.5555/{}".format, "pmid:{}".format, "pmcid:PMC{}".format)
+            pids = some("doi:10.5555/a-{}".format, rng.choice(SPELLINGS).format, "pmid:{}".format, "pmcid:PMC{}".format)
             fields = {
                 "titles": {"en": [rng.choice(TITLES)]},
                 "contributions": authors(local()),

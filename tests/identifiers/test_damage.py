@@ -51,7 +51,7 @@ def test_certain_damage_is_mended_on_reading_typing_and_in_lists(scheme, sent, c
     assert mended.data["identifiers"] == [{"scheme": scheme, "value": clean}]
     assert mended.as_sent == [("identifiers", sent)]
     [(_, listed)] = read_id_list(f'title,{scheme}\nSoil,"{sent}"\n'.encode(), "list.csv")
-    assert str(parse_query(listed)) == str(parse_query(f"{scheme}:{sent}")) == f"{scheme}:{clean}"
+    assert parse_query(listed).pid.name == parse_query(f"{scheme}:{sent}").pid.name == f"{scheme}:{clean}"
 
 
 @pytest.mark.parametrize("doi", [SICI, "10.5555/1<??::aid-2>3", "10.5555/r&d;2", "10.5555/a+", "10.5555/a(1)"])

@@ -45,6 +45,4 @@ def _places_of(column: NDArray[np.uint32], wanted: Sequence[int] | NDArray[np.ui
     if not len(column):
         return np.empty(0, np.intp)
     numbers = np.asarray(wanted, np.uint32)
-    starts = np.searchsorted(column, numbers)
-    counts = np.searchsorted(column, numbers, side="right") - starts
-    return np.asarray(np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
+    return index.places_between(np.searchsorted(column, numbers), np.searchsorted(column, numbers, side="right"))

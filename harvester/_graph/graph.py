@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import orjson
@@ -20,6 +21,7 @@ from harvester._graph import index
 from harvester._graph.alignments import Alignments
 from harvester._graph.following import index_references
 from harvester._graph.referrers import Referrers
+from harvester._graph.words import Words
 from harvester._identifiers.local import is_url, split_kind
 from harvester._identifiers.names import Hit, Names
 from harvester._identifiers.pids import pid_in_url
@@ -124,15 +126,28 @@ class Graph(Names):
             urls[at] = decided[url]
         return urls
 
-    @cached_property
+    @property
     def referrers(self) -> Referrers:
-        """A graph of store format 1 has no such index, so there it is made at first use."""
+        return self._finders.referrers
+
+    @property
+    def words(self) -> Words:
+        return self._finders.words
+
+    @property
+    def published(self) -> NDArray[np.uint32]:
+        """Each entity's `date_key`."""
+        return self._finders.published
+
+    @cached_property
+    def _finders(self) -> "_Finders":
+        """A graph of store format 1 has none of these files, so there they are made at first use."""
         if self.signatures is not None:
             with noticing_damage(self.folder):
-                return Referrers(self.folder)
+                return _Finders.within(self.folder)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # mapped files outlive their names
             index_references(self, Path(folder))
-            return Referrers(Path(folder))
+            return _Finders.within(Path(folder))
 
     def member_counts(self, entities: NDArray[np.uint32]) -> NDArray[np.uint64]:
         before = self.member_ends[np.maximum(entities, 1) - 1]
@@ -174,6 +189,16 @@ class Graph(Names):
 
     def entities(self, entities: Sequence[int]) -> list[Json]:
         return fuse(self.clusters(entities), self)
+
+
+class _Finders(NamedTuple):
+    referrers: Referrers
+    words: Words
+    published: NDArray[np.uint32]
+
+    @classmethod
+    def within(cls, folder: Path) -> "_Finders":
+        return cls(Referrers(folder), Words(folder), index.mapped(folder, "published"))
 
 
 def _footer(segments: Path, layout: Layout, at: int) -> pq.FileMetaData:

@@ -23,10 +23,15 @@ COLUMNS = {
     # Sorted hashes of names, each with an entity that has it. PIDs lie apart, as an export seldom needs them.
     **{f"{table}.{column}": kind for table in ("urls", "pids") for column, kind in _NAME_COLUMNS.items()},
 }
-#: The files that are made last, by following the references. A graph of store format 1 has none of them.
+#: The files that are made last, by going through the segments once more. A graph of store format 1 has none of them.
 REFERENCE_COLUMNS = {
     "signatures": "<u8",  # for each entity, a hash of all that it is fused from
     **{f"referrers.{name}": "<u8" for name in REFERENCE_FIELDS},  # a target's number, then its referrer's
+    # For a reference to what the graph does not have: 32 bits of its PID's hash or else its URL's, then its referrer.
+    **{f"unknown.{name}": "<u8" for name in REFERENCE_FIELDS},
+    "published": "<u4",  # for each entity, the least `date_key` of its records
+    "words": "u1",  # the records' titles and names, folded and run together
+    "word_offsets": "<i8",  # where each record's start, and where the last ends
 }
 #: What aligning authors and venues decided. A graph of store format 1 has none of these either.
 ALIGNMENT_COLUMNS = {
@@ -49,6 +54,12 @@ def mapped(folder: Path, name: str) -> NDArray[Any]:
         if not file.seek(0, 2):
             return np.empty(0, _TYPES[name])
         return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), _TYPES[name])
+
+
+def places_between(starts: NDArray[np.intp], ends: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Those of each range in turn."""
+    counts = ends - starts
+    return np.asarray(np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
 
 
 class Found(NamedTuple):

@@ -18,6 +18,7 @@ from harvester._identifiers.keys import keys_of, label_of
 from harvester._identifiers.pids import PID_URL, pid_in_url
 from harvester._identifiers.typed_keys import typed_labels
 from harvester._model.kinds import RANK, Kind
+from harvester._model.publication import UNDATED, date_key, published
 from harvester._model.records import Json, Key, Record, Role
 from harvester._model.typed import Origin, TypedRecords
 from harvester._store.holes import Holes, ReferenceCollector, holes_in, texts_from
@@ -50,6 +51,7 @@ class TableBuilder:
         self._lengths: list[int] = []
         self._digests: list[int] = []
         self._labels: list[str] = []
+        self._published: list[int] = []
         self._keys: list[Key] = []
 
     @property
@@ -65,6 +67,7 @@ class TableBuilder:
         keys = keys_of(record)
         self._keys += keys
         self._labels.append(label_of(record.data))
+        self._published.append(published(record.data))
         self._kinds.append(RANK[record.kind])
         self._forms.append(record.form)
         self._final.append(final is not None)
@@ -83,6 +86,7 @@ class TableBuilder:
         self._keys += chain.from_iterable(keys)
         self._key_counts += map(len, keys)
         self._labels += typed_labels(records)
+        self._published += _published(records)
         self._kinds += [RANK[records.kind]] * len(keys)
         self._final += final.tolist()
         for origin in records.origins:
@@ -122,6 +126,7 @@ class TableBuilder:
             "size": (lengths + np.bincount(holes.rows, pc.binary_length(urls).to_numpy() - 1, self.rows)).astype(
                 np.uint32
             ),
+            "published": np.array(self._published, np.uint32),
             "final": final.astype(np.bool_),
             "digest": np.array(self._digests, np.uint64),
         }
@@ -150,6 +155,15 @@ class TableBuilder:
             "low": low,
         }
         return pa.table(columns | {name: pa.array(values).take(at_url) for name, values in of_rows.items()})
+
+
+def _published(records: TypedRecords) -> list[int]:
+    if records.kind == "grant":
+        return [published(records.data(row)) for row in range(len(records.nodes))]
+    keys = np.full(len(records.nodes), UNDATED)
+    for column in (each for each in records.columns if each.field.name == "publication"):
+        np.minimum.at(keys, column.item_rows, list(map(date_key, column.items)))
+    return list(keys.tolist())
 
 
 def _reference_table(holes: Holes, urls: pa.Array, roles: pa.Array) -> pa.Table:

@@ -47,10 +47,14 @@ class SegmentReader:
         with noticing_damage(self._stem), self._open(name) as file:
             return file.read(columns, use_threads=False).combine_chunks()
 
+    def of_rows(self, columns: list[str]) -> pa.Table:
+        """Of the keys' table, with one row for each record."""
+        keys = self.table("keys", ["role", *columns])
+        return keys.filter(keys["role"].to_numpy() == Role.URL).select(columns)
+
     def facts(self) -> RowFacts:
-        keys = self.table("keys", ["role", "kind", "form", "final", "digest", "size"])
-        own = keys.filter(keys["role"].to_numpy() == Role.URL)
-        kinds, forms, final, digests, sizes = (column.to_numpy() for column in own.columns[1:])
+        own = self.of_rows(["kind", "form", "final", "digest", "size"])
+        kinds, forms, final, digests, sizes = (column.to_numpy() for column in own.columns)
         return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), digests, sizes)
 
     def footer(self) -> pq.FileMetaData:

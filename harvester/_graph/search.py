@@ -1,0 +1,98 @@
+"""Answering a question from a graph. The index gives candidates, and each is checked once it is fused."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harvester._fuse.entities import fuse
+from harvester._graph.graph import Graph
+from harvester._identifiers.question import Condition, Question, Wanted, is_in_years, meets, titles_of
+from harvester._model.kinds import Kind
+from harvester._model.publication import newness
+from harvester._model.records import Json
+from harvester._runtime.folding import words_in
+
+Entities = NDArray[np.int64]
+
+_MOST_SUBJECTS = 1000
+_NONE: Entities = np.empty(0, np.int64)
+
+
+class _Subject(NamedTuple):
+    wanted: Wanted
+    candidates: Entities
+
+
+class Search:
+    def __init__(self, graph: Graph, question: Question) -> None:
+        self._graph, self._question = graph, question
+        self._subjects = {condition: self._subject(condition) for condition in question.conditions}
+
+    def wanted(self, condition: Condition) -> Wanted:
+        """As far as this graph knows the condition's subject."""
+        return self._subjects[condition].wanted
+
+    @cached_property
+    def candidates(self) -> Entities:
+        """Newest first, then by URL. They hold every answer, and seldom anything else."""
+        graph, question = self._graph, self._question
+        sets = [subject.candidates for subject in self._subjects.values()]
+        if question.words:
+            sets.append(graph.placement[graph.words.records_with(question.words)].astype(np.int64))
+        spans = [graph.span(kind) for kind in kinds_asked(question.kind)]
+        found = reduce(np.intersect1d, map(np.unique, sets)) if sets else np.arange(spans[0].start, spans[-1].stop)
+        found = found[np.logical_or.reduce([(found >= span.start) & (found < span.stop) for span in spans])]
+        dates = graph.published[found].astype(np.int64)
+        if question.years:
+            is_within = (dates // 10_000 >= question.years[0]) & (dates // 10_000 <= question.years[1])
+            found, dates = found[is_within], dates[is_within]
+        return np.asarray(found[np.argsort(-newness(dates), kind="stable")])
+
+    def answers(self, start: int = 0, step: int = 100) -> Iterator[tuple[int, Json]]:
+        """In order from this place among the candidates, each with its number. They are fused `step` at a time."""
+        for at in range(start, len(self.candidates), step):
+            numbers = self.candidates[at : at + step].tolist()
+            clusters = self._graph.clusters(numbers)
+            for number, cluster, entity in zip(numbers, clusters, fuse(clusters, self._graph), strict=True):
+                if self.is_answer(entity, cluster.paired.keys()):
+                    yield number, entity
+
+    def is_answer(self, entity: Json, stood_in_for: Iterable[str] = ()) -> bool:
+        """`stood_in_for` are the authors that a source lists, and in whose place the entity names another."""
+        question = self._question
+        if question.years and not is_in_years(entity, question.years):
+            return False
+        if question.words and not has_words(entity, question.words):
+            return False
+        return all(
+            meets(entity, condition, wanted)
+            or (condition.relation == "by" and not wanted.urls.isdisjoint(stood_in_for))
+            for condition, (wanted, _) in self._subjects.items()
+        )
+
+    def _subject(self, condition: Condition) -> _Subject:
+        graph, query = self._graph, condition.subject
+        named = graph.matching(query.names, _MOST_SUBJECTS)
+        if condition.relation == "cited_by":
+            cited = Wanted.cited_by(graph.entities([each for each in named if graph.kind(each) == "product"]))
+            return _Subject(cited, np.array(graph.matching(cited.urls), np.int64))
+        targets = np.array(named, np.int64)
+        outside = [graph.referrers.of_unknown(name, field) for name in query.names for field in condition.fields]
+        if condition.relation == "funded_by" and self._question.kind == "product":  # a funder, through its grants
+            grants = [graph.referrers.of_unknown(name, "funding_agency") for name in query.names]
+            targets = np.concatenate([targets, graph.referrers.of_any(targets, "funding_agency"), *grants])
+        found = [graph.referrers.of_any(targets, field) for field in condition.fields]
+        urls = ({"local_identifier": url} for url in graph.entity_urls.take(targets).to_pylist())
+        return _Subject(Wanted.named_by(query, urls), np.concatenate([_NONE, *found, *outside]))
+
+
+def kinds_asked(kind: Kind) -> tuple[Kind, ...]:
+    """Generic agents go with the persons, as in the OpenAPI's listings."""
+    return ("person", "agent") if kind == "person" else (kind,)
+
+
+def has_words(entity: Json, words: tuple[str, ...]) -> bool:
+    return any(set(words_in(title)).issuperset(words) for title in titles_of(entity))

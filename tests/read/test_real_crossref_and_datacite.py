@@ -1,6 +1,7 @@
 """Real records of Crossref and DataCite. What each must give is read from its plain JSON, without the crosswalk."""
 
 import re
+from html import unescape
 from urllib.parse import unquote
 
 import pytest
@@ -143,5 +144,5 @@ def test_referenced_dois(works, found):
     for said, entity in works:
         cited = entity.get("related_products", {}).get("cites", ())
         dois = {unquote(url).split("/", 4 if "//api." in url else 3)[-1] for url in cited}
-        wanted = {valid[0].lower() for each in said["cited"] if (valid := DOI.search(each.strip()))}
+        wanted = {valid[0].lower() for each in said["cited"] if (valid := DOI.search(unescape(each.strip())))}
         assert wanted - {said["doi"]} <= dois, said["doi"]

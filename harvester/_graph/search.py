@@ -81,7 +81,7 @@ class Search:
             return _Subject(cited, np.array(graph.matching(cited.urls), np.int64))
         targets = np.array(named, np.int64)
         outside = [graph.referrers.of_unknown(name, field) for name in query.names for field in condition.fields]
-        if condition.relation == "funded_by" and self._question.kind == "product":  # a funder, through its grants
+        if "funding_agency" in condition.fields and self._question.kind == "product":  # a funder, through its grants
             grants = [graph.referrers.of_unknown(name, "funding_agency") for name in query.names]
             targets = np.concatenate([targets, graph.referrers.of_any(targets, "funding_agency"), *grants])
         found = [graph.referrers.of_any(targets, field) for field in condition.fields]

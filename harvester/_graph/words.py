@@ -43,12 +43,15 @@ class Words:
             pa.large_binary(), len(offsets) - 1, [None, *map(pa.py_buffer, (offsets, data))]
         )
 
-    def records_with(self, words: Sequence[str], among: NDArray[np.uint32] | None = None) -> NDArray[np.int64]:
-        """Those that have all of them. The longest is looked for first, as it is likely the rarest."""
+    def records_with(
+        self, words: Sequence[str], among: NDArray[np.uint32] | None = None, *, whole: bool = True
+    ) -> NDArray[np.int64]:
+        """Those that have all of them, as `whole` words or not. The longest goes first, as it is likely the rarest."""
         found = None if among is None else among.astype(np.int64)
         for word in sorted(words, key=len, reverse=True):
             texts = self._texts if found is None else self._texts.take(found)
-            has_it = pc.match_substring_regex(texts, "".join(f"\\x{byte:02x}" for byte in f" {word} ".encode()))
+            sought = f" {word} " if whole else word
+            has_it = pc.match_substring_regex(texts, "".join(f"\\x{byte:02x}" for byte in sought.encode()))
             at = pc.indices_nonzero(has_it).to_numpy().astype(np.int64)
             found = at if found is None else found[at]
         return np.empty(0, np.int64) if found is None else found

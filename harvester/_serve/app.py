@@ -8,6 +8,9 @@ from typing import Any
 import orjson
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
@@ -28,6 +31,10 @@ from harvester._serve.conform import conform
 _log = logging.getLogger("harvester")
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
 _CONTEXT = [CONTEXT_URL, API_CONTEXT_URL, OWN_TERMS]
+_MIDDLEWARE = [
+    Middleware(CORSMiddleware, allow_origins=["*"], allow_methods=["GET", "HEAD"], allow_headers=["*"]),
+    Middleware(GZipMiddleware, compresslevel=4),
+]
 
 
 def application(store: GraphStore, resources: Resources) -> Starlette:
@@ -40,7 +47,9 @@ def application(store: GraphStore, resources: Resources) -> Starlette:
         Route("/{listing}/{identifier:path}", skg.entity),
     ]
     return Starlette(
-        routes=routes, exception_handlers=dict.fromkeys((HTTPException, StoreError, UnsupportedError), _error)
+        routes=routes,
+        middleware=_MIDDLEWARE,
+        exception_handlers=dict.fromkeys((HTTPException, StoreError, UnsupportedError), _error),
     )
 
 
@@ -57,7 +66,9 @@ def _error(request: Request, error: Exception) -> Response:
     else:  # its text has paths of this machine
         _log.warning("%s", error)
         status, detail = 503, "the graph cannot be read now"
-    return _json({"title": HTTPStatus(status).phrase, "status": str(status), "detail": detail}, status)
+    response = _json({"title": HTTPStatus(status).phrase, "status": str(status), "detail": detail}, status)
+    response.headers.update(getattr(error, "headers", None) or {})  # `Allow`, on a 405
+    return response
 
 
 class _Skg:

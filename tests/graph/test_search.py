@@ -20,8 +20,16 @@ AT_LOAM = [{"by": "bo", "declared_affiliations": ["loam"]}]
 OUTSIDE = "https://doi.org/10.5555/OUTSIDE"
 RECORDS = [
     dated("old", "1999", "Sols de l'Été", contributions=authors("ana"), funding=["g"], venue="j"),
-    dated("june", "2020-06-14", "<i>Clay</i> &amp; H<sub>2</sub>O", contributions=AT_LOAM, related_products={"cites": ["old"]}),
-    dated("march", ["2021", "2020-03"], "Clay-rich soils", relevant_organisations=["loam"], contributions=authors("ana")),
+    dated(
+        "june",
+        "2020-06-14",
+        "<i>Clay</i> &amp; H<sub>2</sub>O",
+        contributions=AT_LOAM,
+        related_products={"cites": ["old"]},
+    ),
+    dated(
+        "march", ["2021", "2020-03"], "Clay-rich soils", relevant_organisations=["loam"], contributions=authors("ana")
+    ),
     dated("padded", "2020-01-01", "土壤研究", related_products={"cites": [OUTSIDE, "https://doi.org/10.5555/old"]}),
     product("undated", title="Claystone", contributions=authors("ana", f"https://orcid.org/{orcid(2)}")),
     person("ana", f"orcid:{orcid(1)}", given_name="Ana", family_name="Ray"),

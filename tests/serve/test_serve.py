@@ -84,7 +84,8 @@ def test_answers_validate_against_the_openapi(served, shared):
     for entity in entities[:6] + entities[-15:]:
         listing = entity["entity_type"].replace("agent", "person") + "s"
         validate(f"/{listing}/{{local_identifier}}", f"/{listing}/{quote(entity['local_identifier'], safe='')}")
-    validate("/products", "/products?filter=cf.search.title:soil", 422)
+    validate("/products", "/products?filter=cf.search.title:loam")
+    validate("/products", "/products?filter=cf.contributions_aff_country:rs", 422)
 
 
 @pytest.mark.parametrize(

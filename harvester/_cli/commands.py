@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 import click
 import orjson
@@ -134,6 +135,44 @@ def _id_list(file: str, column: str | None) -> list[tuple[str, str]]:
     except OSError as error:
         raise UsageError(f"{file}: cannot be read: {error.strerror}") from None
     return [(f"{name}:{line}", typed) for line, typed in read_id_list(content, name, column)]
+
+
+def _once(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """Click would keep the last, and so answer another question than was asked."""
+    if len(set(values)) > 1:
+        raise UsageError(f"{option.opts[0]} can be given only once")
+    return values[0] if values else None
+
+
+_condition = partial(click.option, metavar="ID", multiple=True, callback=_once)
+
+
+@harvester.command()
+@click.argument("words", metavar="[TEXT]", nargs=-1)
+@_condition("--by", help="By this person or organisation.")
+@_condition("--cites", help="The works that cite this one.")
+@_condition("--cited-by", help="The works that this one cites.")
+@_condition("--funded-by", help="Of this grant or funder.")
+@_condition("--in", "published_in", help="In this venue or data source.")
+@_condition("--year", metavar="A[-B]", help="Of this year, or these: 2020-2024, 2020-.")
+@click.option("--kind", default="product", metavar="KIND", help="What to find. Default: product.")
+@click.option("--limit", type=int, default=50, metavar="N", help="At most so many. Default: 50.")
+@click.option("--source", "sources", metavar="NAME", multiple=True, help="Ask only this source; may be repeated.")
+@options.offline
+@options.refresh
+@options.timeout
+@options.common
+@options.network
+def find(words: tuple[str, ...], **asked: Any) -> Exit:
+    """Find what meets all the conditions, newest first.
+
+    TEXT is words of a title or name, in any order. It asks the harvested graph and every source that can answer.
+    """
+    from harvester._cli.listing import listing
+
+    found = federation().find(" ".join(words) if words else None, **asked)
+    _show_one(found, listing)
+    return exits.of_resolutions([found])
 
 
 @harvester.command()

@@ -10,11 +10,13 @@ import anyio
 from anyio.to_thread import run_sync
 
 from harvester._errors import IdentifierError, UsageError
-from harvester._federation import arguments
+from harvester._federation import arguments, questions
 from harvester._federation.arguments import Names, PathLike
+from harvester._federation.questions import Years
 from harvester._graph.published import GraphStore
 from harvester._identifiers.guesses import names_in_turn
 from harvester._identifiers.query import Query
+from harvester._identifiers.question import Relation
 from harvester._model.entity import Entity
 from harvester._model.results import (
     Change,
@@ -37,7 +39,7 @@ from harvester._store.store import find_store
 
 T = TypeVar("T")
 
-TIMEOUT = 10.0
+TIMEOUT, LIMIT = 10.0, 50
 _BATCH = 500
 
 
@@ -139,6 +141,38 @@ class AsyncFederation:
         mode = arguments.mode(offline, refresh)
         await resolve_all(queries, clients, self._registry, self._store, mode, arguments.seconds(timeout), deliver)
         return results
+
+    async def find(
+        self,
+        text: str | None = None,
+        *,
+        by: str | None = None,
+        cites: str | None = None,
+        cited_by: str | None = None,
+        funded_by: str | None = None,
+        published_in: str | None = None,
+        year: Years | None = None,
+        kind: str = "product",
+        limit: int = LIMIT,
+        sources: Names = (),
+        offline: bool = False,
+        refresh: bool = False,
+        timeout: float = TIMEOUT,
+    ) -> Resolution:
+        """The entities that meet all the conditions, newest first, from the harvested graph and the sources.
+
+        `text` is words of a title or name. `year` is one year, a pair, or a text such as "2020-2024".
+        A source's failure is in the result, never raised.
+        """
+        from harvester._find.run import find
+
+        named = self._named(sources)
+        subjects: dict[Relation, str | None]
+        subjects = {"by": by, "cites": cites, "cited_by": cited_by, "funded_by": funded_by, "in": published_in}
+        question, most = questions.question(text, subjects, year, kind, named), questions.limit(limit)
+        clients = {name: self._clients[name] for name in named or self._clients}
+        mode = arguments.mode(offline, refresh)
+        return await find(question, most, clients, self._registry, self._store, mode, arguments.seconds(timeout))
 
     async def harvest(
         self,

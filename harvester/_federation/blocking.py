@@ -114,6 +114,7 @@ class Federation:
     sources = _blocking(AsyncFederation.sources)
     resolve = _blocking(AsyncFederation.resolve)
     resolve_many = _blocking(AsyncFederation.resolve_many)
+    find = _blocking(AsyncFederation.find)
     harvest = _blocking(AsyncFederation.harvest)
     get = _blocking(AsyncFederation.get)
     entities = _iterating(AsyncFederation.entities)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from harvester._identifiers.keys import label_of, pids_of
-from harvester._identifiers.pids import pid_in_url
+from harvester._identifiers.pids import LINKING, pid_in_url
 from harvester._identifiers.query import Query
-from harvester._model.kinds import Kind
+from harvester._model.kinds import KINDS, Kind
 from harvester._model.publication import year_of
 from harvester._model.records import SEPARATOR, Json
 from harvester._model.references import references_in
@@ -21,6 +21,20 @@ FIELDS: dict[Relation, tuple[str, ...]] = {
     "cited_by": ("cites",),
     "funded_by": ("funding", "funding_agency"),
     "in": ("in", "hosting_data_source"),
+}
+_IN_WORDS = {"by": "by", "cites": "citing", "cited_by": "cited by", "funded_by": "funded by", "in": "in"}
+#: The reference fields whose targets a list of answers shows.
+SHOWN_FIELDS = frozenset({"by", "in", "hosting_data_source", "funding", "funding_agency", "affiliation"})
+#: They stand for the open ends of a range of years.
+FIRST_YEAR, LAST_YEAR = 1000, 9999
+
+#: Schemes that name more kinds than they link.
+_NAME_ANYTHING = ("doi", "handle", "urn", "url", "w3id", "wikidata")
+_OPENALEX_KINDS: dict[str, set[Kind]] = {
+    "W": {"product"},
+    "A": {"person"},
+    "S": {"venue", "datasource"},
+    **{letter: {"organisation"} for letter in "IFP"},
 }
 
 
@@ -44,6 +58,14 @@ class Question:
     conditions: tuple[Condition, ...] = ()
     years: tuple[int, int] | None = None  # the first and the last
 
+    def __str__(self) -> str:
+        parts = [f"{self.kind}s", *([f'with "{self.text}"'] if self.text else [])]
+        parts += [f"{_IN_WORDS[each.relation]} {each.subject}" for each in self.conditions]
+        if self.years:
+            ends = dict.fromkeys("" if each in (FIRST_YEAR, LAST_YEAR) else str(each) for each in self.years)
+            parts.append(f"of {'-'.join(ends) or 'any year'}")
+        return " ".join(parts)
+
 
 class Wanted(NamedTuple):
     """What meets one condition: a reference to any of these, or for `cited_by`, being one of them."""
@@ -65,6 +87,17 @@ class Wanted(NamedTuple):
 
     def has(self, reference: str) -> bool:
         return reference in self.urls or bool(self.pids and (pid := pid_in_url(reference)) and pid.name in self.pids)
+
+
+def kinds_named_by(query: Query) -> set[Kind]:
+    """What an ID can name, going by its scheme."""
+    scheme, _, value = query.pid.name.partition(":") if query.pid else ("url", "", "")
+    if scheme == "openalex":
+        return _OPENALEX_KINDS.get(value[0], {"topic"})
+    linked = {kind for kind in KINDS if scheme in LINKING[kind]}
+    if scheme == "ror":  # CESSDA calls an archive by its ROR, as a venue and as a data source
+        linked |= {"venue", "datasource"}
+    return linked if linked and scheme not in _NAME_ANYTHING else set(KINDS)
 
 
 def meets(entity: Json, condition: Condition, wanted: Wanted) -> bool:

@@ -15,13 +15,15 @@ ExportFormat = Literal["zip", "jsonl", "jsonld", "parquet", "nquads", "csv", "te
 
 @dataclass(frozen=True)
 class SourceAnswer:
-    """How one source answered one ID."""
+    """How one source answered one ID, or one question."""
 
     status: Literal["found", "not_found", "unsupported", "failed"]
     cached: bool = False  # no request was needed
     stale: bool = False  # from the cache and past its time to live
     incomplete: bool = False  # found, but some of the asking failed
     detail: str | None = None
+    limited: bool = False  # it has more answers to a question than the limit let through
+    total: int | None = None  # how many it has, if that is known
 
     def to_json(self) -> dict[str, Any]:
         always = ("status", "cached") if self.status in ("found", "not_found") else ("status",)
@@ -42,6 +44,11 @@ class Resolution:
         """Whether every source that could be asked gave its whole answer."""
         failed = any(each.status == "failed" or each.incomplete for each in self.sources.values())
         return not (failed or self.error)
+
+    @property
+    def limited(self) -> bool:
+        """Whether `find` left out answers that a higher limit would give."""
+        return any(each.limited for each in self.sources.values())
 
     def to_json(self) -> dict[str, Any]:
         """An SKG-IF document, with a `resolution` beside its `@graph`."""

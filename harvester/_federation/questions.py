@@ -1,0 +1,105 @@
+"""The arguments of `find`, checked and made into a question."""
+
+import re
+from collections.abc import Mapping
+from numbers import Integral
+
+from harvester._errors import IdentifierError, UsageError
+from harvester._federation import arguments
+from harvester._identifiers.question import FIRST_YEAR, LAST_YEAR, Condition, Question, Relation, kinds_named_by
+from harvester._model.kinds import Kind, require_kind
+from harvester._runtime.folding import words_in
+
+#: One year, the first and the last, or a text such as "2020-2024". An end that is left out is open.
+Years = int | tuple[int | None, int | None] | str
+
+_LONGEST_TEXT = 1000
+_YEARS = re.compile(r"([0-9]{4})|([0-9]{4})?\s*(?:[-\u2013]|\.\.)\s*([0-9]{4})?")
+
+#: The kinds that can meet each condition.
+_MET_BY: dict[str, tuple[Kind, ...]] = {
+    "by": ("product", "grant", "venue"),
+    "cites": ("product",),
+    "cited_by": ("product",),
+    "funded_by": ("product", "grant"),
+    "in": ("product",),
+    "year": ("product", "grant"),
+}
+#: What each condition's ID can name, and the same in words.
+_SUBJECTS: dict[Relation, tuple[set[Kind], str]] = {
+    "by": ({"person", "organisation"}, "a person or an organisation"),
+    "cites": ({"product"}, "a work"),
+    "cited_by": ({"product"}, "a work"),
+    "funded_by": ({"grant", "organisation"}, "a grant or a funder"),
+    "in": ({"venue", "datasource"}, "a venue or a data source"),
+}
+
+
+def question(
+    text: str | None, subjects: Mapping[Relation, str | None], year: Years | None, kind: str, sources: list[str]
+) -> Question:
+    conditions = tuple(_condition(name, typed, sources) for name, typed in subjects.items() if typed is not None)
+    if text is None and year is None and not conditions:
+        raise UsageError("give something to find by: words of a title or name, an ID such as an author's, or a year")
+    wanted = require_kind(kind if isinstance(kind, str) else repr(kind))
+    for name in [*(each.relation for each in conditions), *(["year"] if year is not None else [])]:
+        if wanted not in _MET_BY[name]:
+            able = " or ".join(f"a {each}" for each in _MET_BY[name])
+            raise UsageError(f"no {wanted} can meet the condition {_called(name)}: only {able} can")
+    words = () if text is None else _words(text)
+    return Question(wanted, " ".join((text or "").split()), words, conditions, None if year is None else _years(year))
+
+
+def limit(most: int) -> int:
+    if not _is_whole(most) or most < 1:
+        raise UsageError(f"the limit must be a whole number from 1, not {most!r}")
+    return int(most)
+
+
+def _condition(relation: Relation, typed: str, sources: list[str]) -> Condition:
+    try:
+        subject = arguments.query(typed, sources)
+    except IdentifierError as error:
+        raise IdentifierError(f"{_called(relation)}: {error}") from None
+    kinds, in_words = _SUBJECTS[relation]
+    if kinds.isdisjoint(kinds_named_by(subject)):
+        raise UsageError(f"{_called(relation)} takes the ID of {in_words}, which {subject} cannot be")
+    return Condition(relation, subject)
+
+
+def _called(relation: str) -> str:
+    return f"`{relation.replace('_', ' ')}`"
+
+
+def _words(text: str) -> tuple[str, ...]:
+    if not isinstance(text, str):
+        raise UsageError(f"{text!r} is not a text to find")
+    if len(text) > _LONGEST_TEXT or re.search("[\ud800-\udfff]", text):
+        raise UsageError(f"the text to find must be valid Unicode, of at most {_LONGEST_TEXT:,} characters")
+    if not (words := words_in(text)):
+        raise UsageError(f"the text {text!r} has no words to find")
+    return tuple(dict.fromkeys(words))
+
+
+def _years(given: Years) -> tuple[int, int]:
+    ends = _ends(given)
+    known = [each for each in ends if each is not None]
+    if len(ends) != 2 or not known or not all(_is_whole(each) and FIRST_YEAR <= each <= LAST_YEAR for each in known):
+        raise UsageError(f"{given!r} is not a year or a range of years; write it as 2020, 2020-2024 or 2020-")
+    first, last = int(ends[0] or FIRST_YEAR), int(ends[1] or LAST_YEAR)
+    if first > last:
+        raise UsageError(f"the years {first}-{last} run backwards; write {last}-{first}")
+    return first, last
+
+
+def _ends(given: Years) -> list[int | None]:
+    if not isinstance(given, str):
+        return list(given) if isinstance(given, tuple | list) else [given, given]
+    if not (found := _YEARS.fullmatch(given.strip())):
+        return []
+    return [int(each) if each else None for each in (found[1] or found[2], found[1] or found[3])]
+
+
+def _is_whole(number: object) -> bool:
+    """NumPy's integers are, as a data frame gives them."""
+    return isinstance(number, Integral) and not isinstance(number, bool)

@@ -38,12 +38,13 @@ class Search:
     @cached_property
     def candidates(self) -> Entities:
         """Newest first, then by URL. They hold every answer, and seldom anything else."""
+        return self.candidates_of(self._question.kind)
+
+    def candidates_of(self, kind: Kind) -> Entities:
+        """As `candidates`, for any kind. The index is searched only once."""
         graph, question = self._graph, self._question
-        sets = [subject.candidates for subject in self._subjects.values()]
-        if question.words:
-            sets.append(graph.placement[graph.words.records_with(question.words)].astype(np.int64))
-        spans = [graph.span(kind) for kind in kinds_asked(question.kind)]
-        found = reduce(np.intersect1d, map(np.unique, sets)) if sets else np.arange(spans[0].start, spans[-1].stop)
+        spans = [graph.span(each) for each in kinds_asked(kind)]
+        found = np.arange(spans[0].start, spans[-1].stop) if self._indexed is None else self._indexed
         found = found[np.logical_or.reduce([(found >= span.start) & (found < span.stop) for span in spans])]
         dates = graph.published[found].astype(np.int64)
         if question.years:
@@ -54,11 +55,13 @@ class Search:
     def answers(self, start: int = 0, step: int = 100) -> Iterator[tuple[int, Json]]:
         """In order from this place among the candidates, each with its number. They are fused `step` at a time."""
         for at in range(start, len(self.candidates), step):
-            numbers = self.candidates[at : at + step].tolist()
-            clusters = self._graph.clusters(numbers)
-            for number, cluster, entity in zip(numbers, clusters, fuse(clusters, self._graph), strict=True):
-                if self.is_answer(entity, cluster.paired.keys()):
-                    yield number, entity
+            yield from self.answers_among(self.candidates[at : at + step].tolist())
+
+    def answers_among(self, numbers: list[int]) -> Iterator[tuple[int, Json]]:
+        clusters = self._graph.clusters(numbers)
+        for number, cluster, entity in zip(numbers, clusters, fuse(clusters, self._graph), strict=True):
+            if self.is_answer(entity, cluster.paired.keys()):
+                yield number, entity
 
     def is_answer(self, entity: Json, stood_in_for: Iterable[str] = ()) -> bool:
         """`stood_in_for` are the authors that a source lists, and in whose place the entity names another."""
@@ -72,6 +75,15 @@ class Search:
             or (condition.relation == "by" and not wanted.urls.isdisjoint(stood_in_for))
             for condition, (wanted, _) in self._subjects.items()
         )
+
+    @cached_property
+    def _indexed(self) -> Entities | None:
+        """Of every kind, those that the conditions and the words leave. None if there are neither."""
+        graph, words = self._graph, self._question.words
+        sets = [subject.candidates for subject in self._subjects.values()]
+        if words:
+            sets.append(graph.placement[graph.words.records_with(words)].astype(np.int64))
+        return reduce(np.intersect1d, map(np.unique, sets)) if sets else None
 
     def _subject(self, condition: Condition) -> _Subject:
         graph, query = self._graph, condition.subject

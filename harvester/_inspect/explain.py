@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from harvester._fuse.entities import fuse
 from harvester._fuse.values import spelling, text_key
@@ -14,12 +14,20 @@ from harvester._identifiers.spellings import misspelt, other_spellings
 from harvester._inspect.refusals import REASONS, refusals_of
 from harvester._model.entity import Entity
 from harvester._model.kinds import FAMILY
-from harvester._model.records import FORMS, SEPARATOR, Claim, Record, Role
+from harvester._model.records import FORMS, SEPARATOR, Claim, Cluster, Json, Record, Role
 from harvester._model.references import references_in
 from harvester._model.results import Explanation, FieldOrigin, LostValue, Member, NearMatch
 from harvester._model.vocabulary import HEAD
 
 _MOST_LABELS = 200
+
+
+class Provenance(NamedTuple):
+    """An entity, and which source said what."""
+
+    entity: Json
+    members: list[Member]
+    fields: dict[str, FieldOrigin]
 
 
 def member_of(record: Record, entity: str, joined_by: str | None = None) -> Member:
@@ -29,6 +37,13 @@ def member_of(record: Record, entity: str, joined_by: str | None = None) -> Memb
 
 def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
     [cluster] = graph.clusters([number])
+    refused = _near_matches(graph, number, list(map(claim_of, cluster.records))) + _kept_apart(graph, number)
+    entity, members, fields = provenance(graph, number, cluster, curation)
+    return Explanation(cast(Entity, entity), members, fields, refused, _labels(graph, cluster.records))
+
+
+def provenance(graph: Graph, number: int, cluster: Cluster, curation: Curation) -> Provenance:
+    """Fuses the entity's cluster, and reads nothing of other entities."""
     by_record = {id(record): claim_of(record) for record in cluster.records}  # before fusing rewrites references
     aligned = _aligned(graph, number, cluster.records)
     [entity] = fuse([cluster], graph)
@@ -40,8 +55,7 @@ def explain(graph: Graph, number: int, curation: Curation) -> Explanation:
     for name in dict.fromkeys(name for record in records for name in record.data if name not in entity):
         if name not in HEAD:
             fields[name] = _origin(name, None, records)
-    refused = _near_matches(graph, number, claims) + _kept_apart(graph, number)
-    return Explanation(cast(Entity, entity), members, fields, refused, _labels(graph, records))
+    return Provenance(entity, members, fields)
 
 
 def _labels(graph: Graph, records: list[Record]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The command line. It holds no logic: each command calls the library and shows the result."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -34,7 +35,9 @@ def run(arguments: Sequence[str] | None) -> int:
     try:
         return int(harvester.main(arguments, "harvester", standalone_mode=False) or 0)
     except click.ClickException as error:
-        error.show()
+        error.show(shown := io.StringIO())
+        for line in shown.getvalue().splitlines():
+            warn(line)
         return error.exit_code
     except HarvesterError as error:
         for line in str(error).split("\n"):

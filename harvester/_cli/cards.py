@@ -10,7 +10,7 @@ from harvester._model.entity import Entity
 from harvester._model.vocabulary import without_extensions
 from harvester._runtime.text import shortened, typed_pid, without_markup
 
-_MOST_NAMES = 12
+_MOST_NAMES, _MOST_PIDS = 12, 24
 _PLAIN_FIELDS = ("product_type", "type", "acronym", "short_name", "country", "website", "grant_number")
 
 
@@ -24,10 +24,13 @@ def _label(entity: Entity) -> str:
     return without_markup(readable_label(dict(entity)))
 
 
+def _some(texts: list[str], separator: str, most: int = _MOST_NAMES) -> str:
+    return separator.join([*texts[:most], *([f"and {len(texts) - most:,} more"] if len(texts) > most else [])])
+
+
 def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[str, str]]:
     def named(urls: list[str]) -> str:
-        more = f"; and {len(urls) - _MOST_NAMES:,} more" if len(urls) > _MOST_NAMES else ""
-        return "; ".join(shortened(names.get(url) or url) for url in urls[:_MOST_NAMES]) + more
+        return _some([shortened(names.get(url, "")) or url for url in urls], "; ")
 
     yield ("kind", ", ".join([entity["entity_type"], *(entity[name] for name in _PLAIN_FIELDS if name in entity)]))
     by_role: dict[str, list[str]] = defaultdict(list)
@@ -41,6 +44,10 @@ def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[s
         "in",
         named(list(dict.fromkeys(url for each in manifestations if (url := each.get("biblio", {}).get("in"))))),
     )
+    statuses = (each.get("access_rights", {}).get("status") for each in (entity, *manifestations))
+    yield "access", _some(list(dict.fromkeys(filter(None, statuses))), ", ")
+    licences = dict.fromkeys(each["licence"] for each in manifestations if "licence" in each)
+    yield from (("licence", licence) for licence in list(licences)[:_MOST_NAMES])
     yield (
         "affiliations",
         named([each["affiliation"] for each in entity.get("affiliations", ()) if "affiliation" in each]),
@@ -48,10 +55,7 @@ def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[s
     yield "funding", named([*entity.get("funding", ()), *filter(None, [entity.get("funding_agency")])])
     for relation, targets in entity.get("related_products", {}).items():
         yield shortened(relation, 20), f"{len(targets):,}" if isinstance(targets, list) else ""
-    yield (
-        "identifiers",
-        shortened(", ".join(map(typed_pid, entity.get("identifiers", ()))), 600),
-    )
+    yield "identifiers", _some(list(map(typed_pid, entity.get("identifiers", ()))), ", ", _MOST_PIDS)
     yield "local URL", entity["local_identifier"]
     yield from (("same as", url) for url in entity.get("same_as", [])[:_MOST_NAMES])
     yield "sources", ", ".join(entity["harvested_from"])

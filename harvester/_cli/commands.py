@@ -47,7 +47,7 @@ def harvester() -> None:
 
 
 @harvester.command()
-@click.argument("file", required=False)
+@click.argument("file", type=options.FILE, required=False)
 @options.common
 def init(file: str | None) -> None:
     """Write a commented registry to edit."""
@@ -74,9 +74,18 @@ def sources(timeout: float) -> Exit:
 
 @harvester.command()
 @click.argument("ids", metavar="ID...", nargs=-1)
-@click.option("--from", "file", metavar="FILE", help="A list of IDs, or a spreadsheet's CSV; - for stdin.")
+@click.option(
+    "--from", "file", type=options.FILE, metavar="FILE", help="A list of IDs, or a spreadsheet's CSV; - for stdin."
+)
 @click.option("--column", metavar="NAME", help="The file's column, by header or by number.")
-@click.option("--source", "names", metavar="NAME", multiple=True, help="Ask only this source; may be repeated.")
+@click.option(
+    "--source",
+    "names",
+    type=options.SOURCE,
+    metavar="NAME",
+    multiple=True,
+    help="Ask only this source; may be repeated.",
+)
 @options.offline
 @options.refresh
 @options.timeout
@@ -155,9 +164,16 @@ _condition = partial(click.option, metavar="ID", multiple=True, callback=_once)
 @_condition("--funded-by", help="Of this grant or funder.")
 @_condition("--in", "published_in", help="In this venue or data source.")
 @_condition("--year", metavar="A[-B]", help="Of this year, or these: 2020-2024, 2020-.")
-@click.option("--kind", default="product", metavar="KIND", help="What to find. Default: product.")
+@click.option("--kind", default="product", type=options.KIND, metavar="KIND", help="What to find. Default: product.")
 @click.option("--limit", type=int, default=50, metavar="N", help="At most so many. Default: 50.")
-@click.option("--source", "sources", metavar="NAME", multiple=True, help="Ask only this source; may be repeated.")
+@click.option(
+    "--source",
+    "sources",
+    type=options.SOURCE,
+    metavar="NAME",
+    multiple=True,
+    help="Ask only this source; may be repeated.",
+)
 @options.offline
 @options.refresh
 @options.timeout
@@ -176,13 +192,13 @@ def find(words: tuple[str, ...], **asked: Any) -> Exit:
 
 
 @harvester.command()
-@click.argument("names", metavar="[SOURCE]...", nargs=-1)
+@click.argument("names", type=options.SOURCE, metavar="[SOURCE]...", nargs=-1)
 @click.option("--due", is_flag=True, help="Only the sources whose `every` has passed.")
 @click.option("--allow-shrink", is_flag=True, help="Publish a source that lost more than half its records.")
 @options.offline
 @options.refresh
-@click.option("--report", "report_file", metavar="FILE", help="Write the run's report as JSON.")
-@click.option("--metrics", "metrics_file", metavar="FILE", help="Write a Prometheus text file.")
+@click.option("--report", "report_file", type=options.FILE, metavar="FILE", help="Write the run's report as JSON.")
+@click.option("--metrics", "metrics_file", type=options.FILE, metavar="FILE", help="Write a Prometheus text file.")
 @options.resources
 @options.common
 @options.network
@@ -220,8 +236,14 @@ def explain(identifier: str) -> Exit:
 
 
 @harvester.command()
-@click.option("--type", "wanted", type=click.Choice(get_args(ConflictType)), help="Only this type.")
-@click.option("--source", "name", metavar="NAME", help="Only those that involve this source.")
+@click.option(
+    "--type",
+    "wanted",
+    type=click.Choice(get_args(ConflictType)),
+    metavar="TYPE",
+    help=f"Only this type: {', '.join(get_args(ConflictType))}.",
+)
+@click.option("--source", "name", type=options.SOURCE, metavar="NAME", help="Only those that involve this source.")
 @click.option("--examples", type=click.IntRange(0), metavar="N", help=f"Of each group. Default: {EXAMPLES}; JSON: all.")
 @options.common
 def conflicts(wanted: str | None, name: str | None, examples: int | None) -> None:
@@ -249,10 +271,19 @@ def changes(since: int | None) -> None:
 
 
 @harvester.command()
-@click.argument("out")
+@click.argument("out", type=options.FILE)
 @click.option("--format", "chosen", type=click.Choice(get_args(ExportFormat)), help="Default: from the suffix.")
-@click.option("--kind", "kinds", metavar="KIND", multiple=True, help="Only this kind; may be repeated.")
-@click.option("--source", "names", metavar="NAME", multiple=True, help="Only what this source contributed to.")
+@click.option(
+    "--kind", "kinds", type=options.KIND, metavar="KIND", multiple=True, help="Only this kind; may be repeated."
+)
+@click.option(
+    "--source",
+    "names",
+    type=options.SOURCE,
+    metavar="NAME",
+    multiple=True,
+    help="Only what this source contributed to.",
+)
 @options.resources
 @options.common
 def export(out: str, chosen: ExportFormat | None, kinds: tuple[str, ...], names: tuple[str, ...]) -> None:
@@ -263,7 +294,7 @@ def export(out: str, chosen: ExportFormat | None, kinds: tuple[str, ...], names:
 
 
 @harvester.command()
-@click.argument("out", metavar="OUT.html")
+@click.argument("out", type=options.FILE, metavar="OUT.html")
 @options.common
 def report(out: str) -> None:
     """Write one HTML page about the graph."""
@@ -286,7 +317,7 @@ def serve(host: str, port: int) -> None:
 
 
 @harvester.command()
-@click.argument("folder", required=False)
+@click.argument("folder", type=options.FOLDER, required=False)
 @options.verbose
 def demo(folder: str | None) -> int:
     """Take an offline tour. Its files stay in FOLDER, if given."""

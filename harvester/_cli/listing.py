@@ -1,15 +1,15 @@
 """Many entities, in two or three short lines each."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from harvester._cli.layout import wrapped
 from harvester._cli.output import say, table
 from harvester._identifiers.keys import readable_label
 from harvester._model.publication import year_of
 from harvester._model.results import Resolution, SourceAnswer
 from harvester._model.vocabulary import without_extensions
-from harvester._runtime.text import counted, plain, shortened, typed_pid, without_markup
+from harvester._runtime.text import counted, plain, typed_pid, without_markup
 
 _WIDTH, _MARGIN = 80, 6
 _MOST_NAMES = 3
@@ -25,21 +25,28 @@ def listing(found: Resolution) -> None:
         _entry(without_extensions(entity), names, _MARGIN if is_dated else 0)
     if found.matches:
         say()
-    for line in textwrap.wrap(plain(f"{found.query}: {_outcome(found)}"), _WIDTH, break_long_words=False):
+    for line in wrapped(plain(f"{found.query}: {_outcome(found)}"), _WIDTH):
         say(line, bold=True)
     table(((name, each.status, _how(each)) for name, each in found.sources.items()), indent=2)
 
 
 def _entry(entity: Mapping[str, Any], names: dict[str, str], margin: int) -> None:
     title = plain(names[entity["local_identifier"]]).strip() or f"(a nameless {entity['entity_type']})"
-    first, *rest = textwrap.wrap(title, _WIDTH - margin, max_lines=2, placeholder="…") or [""]
+    first, *rest = _first_lines(title, _WIDTH - margin, 2)
     say(f"{year_of(entity) or 'n.d.':<{margin}}{first}" if margin else first, bold=True)
     for line in rest:
         say(line, margin, bold=True)
     indent = margin or 2
     if about := _about(entity, names):
-        say(shortened(plain(about), _WIDTH - indent), indent)
+        say(_first_lines(plain(about), _WIDTH - indent, 1)[0], indent)
     say(_identifier(entity), indent, dim=True)
+
+
+def _first_lines(text: str, width: int, most: int) -> list[str]:
+    if len(lines := wrapped(text, width)) <= most:
+        return lines
+    *whole, last = wrapped(text, width - 1)[:most]
+    return [*whole, f"{last}…"]
 
 
 def _about(entity: Mapping[str, Any], names: dict[str, str]) -> str:

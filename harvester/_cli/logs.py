@@ -27,7 +27,7 @@ class _Details(logging.Handler):
 
 def be_verbose(context: click.Context, _option: click.Parameter, count: int) -> None:
     """The callback of -v. Those before the command's name add to those after it."""
-    if not count:
+    if not count or context.resilient_parsing:  # as when the shell completes a word
         return
     before = context.meta.get("harvester.verbosity", 0)
     context.meta["harvester.verbosity"] = before + count

@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from harvester._cli.completion import Place, Word, source_names
 from harvester._cli.logs import be_verbose
+from harvester._model.kinds import KINDS
 
 if TYPE_CHECKING:
     from harvester._federation.blocking import Federation
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+FILE, FOLDER = Place("file"), Place("dir")
+KIND = Word(lambda _: KINDS)
+SOURCE = Word(lambda context: source_names(context.meta.get("harvester", {}).get("registry")))
 
 
 def _keep(context: click.Context, option: click.Parameter, value: object) -> None:
@@ -38,13 +44,19 @@ verbose = click.option(
     help="Log retries, pauses and each stage's time; with -vv, every request.",
 )
 _places_and_json = _settings(
-    ("--registry", {"metavar": "FILE", "help": "Default: $HARVESTER_REGISTRY, ./registry.yaml, the packaged one."}),
-    ("--store", {"metavar": "DIR", "help": "Default: $HARVESTER_STORE, else in your user data folder."}),
+    (
+        "--registry",
+        {"type": FILE, "metavar": "FILE", "help": "Default: $HARVESTER_REGISTRY, ./registry.yaml, the packaged one."},
+    ),
+    (
+        "--store",
+        {"type": FOLDER, "metavar": "DIR", "help": "Default: $HARVESTER_STORE, else in your user data folder."},
+    ),
     ("--json", {"is_flag": True, "help": "Print JSON, one object a line."}),
 )
 network = _settings(
-    ("--record", {"metavar": "DIR", "help": "Save the HTTP exchanges, without credentials."}),
-    ("--replay", {"metavar": "DIR", "help": "Answer from saved exchanges, with no network."}),
+    ("--record", {"type": FOLDER, "metavar": "DIR", "help": "Save the HTTP exchanges, without credentials."}),
+    ("--replay", {"type": FOLDER, "metavar": "DIR", "help": "Answer from saved exchanges, with no network."}),
 )
 resources = _settings(
     ("--workers", {"type": int, "metavar": "N", "help": "Worker processes. Default: as cores and memory allow."}),

@@ -1,17 +1,22 @@
 """The one way out to the terminal. Whatever is shown is text: never markup, never a control code."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import zip_longest
 from typing import Any
 
 import click
 import orjson
 
+from harvester._cli.layout import Grid, paragraph
 from harvester._errors import HarvesterError
 from harvester._model.results import Progress
 from harvester._runtime.text import UNSAFE, plain
 
+_STDOUT, _STDERR = 1, 2
+_USUAL_WIDTH = 80
 _COLOURS = dict.fromkeys(("found", "updated", "unchanged", "yes", "added"), "green")
 _COLOURS |= dict.fromkeys(("incomplete", "held", "changed", "moved", "split"), "yellow")
 _COLOURS |= dict.fromkeys(("failed", "no", "removed"), "red")
@@ -41,14 +46,23 @@ def emit(value: Any) -> None:
     sys.stdout.buffer.flush()
 
 
+def _terminal_width(descriptor: int) -> int | None:
+    """None for a pipe or a file, where a line must stay whole for `grep` and for logs."""
+    try:
+        return os.get_terminal_size(descriptor).columns or _USUAL_WIDTH
+    except OSError:
+        return None
+
+
 @output_errors()
 def say(text: str = "", indent: int = 0, *, bold: bool = False, dim: bool = False) -> None:
-    click.echo(" " * indent + click.style(plain(text), bold=bold, dim=dim))
+    for line in paragraph(plain(text), _terminal_width(_STDOUT), indent):
+        click.echo(click.style(line, bold=bold, dim=dim))
 
 
 def warn(text: str) -> None:
     with suppress(OSError):  # a log that has gone away must not change the outcome
-        click.echo(plain(text), err=True)
+        click.echo("\n".join(paragraph(plain(text), _terminal_width(_STDERR))), err=True)
 
 
 @output_errors()
@@ -56,22 +70,19 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), indent: 
     """Numbers go to the right, and words of status get their colour. Nothing is cut short."""
     if not (rows := list(rows)):
         return
-    from rich.console import Console
-    from rich.padding import Padding
-    from rich.table import Column, Table
-    from rich.text import Text
+    texts = [[f"{value:,}" if isinstance(value, int) else plain(str(value or "")) for value in row] for row in rows]
+    to_right = [isinstance(value, int) for value in rows[0]]
+    grid = Grid([header, *texts] if header else texts, to_right, _terminal_width(_STDOUT), indent)
 
-    sides = ["right" if isinstance(value, int) else "left" for value in rows[0]]
-    names = header or [""] * len(sides)
-    columns = [Column(name, overflow="fold", justify=side) for name, side in zip(names, sides, strict=True)]  # type: ignore[arg-type]
-    grid = Table(*columns, box=None, show_header=bool(header), pad_edge=False)
-    for row in rows:
-        cells = [f"{value:,}" if isinstance(value, int) else plain(str(value or "")) for value in row]
-        grid.add_row(*(Text(cell, _COLOURS.get(cell, "")) for cell in cells))
-    console = Console(width=None if sys.stdout.isatty() else 100_000)
-    with console.capture() as captured:
-        console.print(Padding.indent(grid, indent))
-    click.echo("\n".join(line.rstrip() for line in captured.get().rstrip("\n").split("\n")))
+    def paint(number: int, text: str) -> str:
+        return click.style(text, bold=True) if header and not number else click.style(text, _COLOURS.get(text))
+
+    if grid.fits:
+        click.echo("\n".join(grid.lines(paint)))
+        return
+    for row in texts:  # each as a paragraph
+        cells = (f"{name}: {cell}" if name else cell for name, cell in zip_longest(header, row) if cell)
+        say("  ".join(cells), indent)
 
 
 @contextmanager
@@ -86,7 +97,8 @@ def progress_bars(wanted: bool = True) -> Iterator[Callable[[Progress], None]]:
     label = progress.TextColumn("{task.description}", markup=False)
     columns = label, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
     tasks: dict[str, progress.TaskID] = {}
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+    console = Console(stderr=True, soft_wrap=True)  # warnings pass through it, and are wrapped already
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bars:
 
         def show(step: Progress) -> None:
             if step.step not in tasks:

@@ -10,11 +10,12 @@ from pathlib import Path
 import psutil
 
 import bulk
+import finding
 import resolving
 import shapes
 from measuring import Row
 
-PARTS = ("bulk", "scale", "shapes", "resolve")
+PARTS = ("bulk", "scale", "find", "shapes", "resolve")
 
 
 def measure(parts: list[str], data: Path, works: int, rounds: int) -> Iterator[Row]:
@@ -23,6 +24,8 @@ def measure(parts: list[str], data: Path, works: int, rounds: int) -> Iterator[R
         yield from bulk.side_by_side(done, works)
         if "scale" in parts:
             yield from bulk.at_scale(data, 10 * works, [each.ours for each in done])
+    if "find" in parts:
+        yield from finding.questions(data, 10 * works)
     if "shapes" in parts:
         yield from shapes.shapes(data, 2 * works)
     if "resolve" in parts:

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from harvester._export.agent_names import AgentNames, write_names
 from harvester._export.tables import TABLES, columns_of
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece
@@ -30,10 +31,10 @@ def _csv(rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def _encode(chunk: Chunk, _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+def _encode(names: Path, chunk: Chunk, graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
     return {
         table: _csv(zip(*(map(_cell, values) for values in columns), strict=True))
-        for table, columns in columns_of(chunk.entities(), notes).items()
+        for table, columns in columns_of(chunk.entities(), AgentNames(names, graph), notes).items()
     }
 
 
@@ -46,4 +47,4 @@ def _write(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
             shutil.copyfileobj(content, file, 1 << 20)
 
 
-CSV = Format(_encode, _write, frozenset(f"{table}.csv" for table in TABLES))
+CSV = Format(_encode, _write, frozenset(f"{table}.csv" for table in TABLES), prepare=write_names)

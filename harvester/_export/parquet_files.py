@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from harvester._export.agent_names import AgentNames, write_names
 from harvester._export.tables import TABLES, columns_of
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece, batches_in
@@ -18,10 +19,10 @@ _SCHEMAS = {table: pa.schema({each.name: _TYPES[each.type] for each in columns})
 _GROUP_ROWS = 1 << 15
 
 
-def _encode(chunk: Chunk, _graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
+def _encode(names: Path, chunk: Chunk, graph: Graph, notes: Counter[str]) -> dict[str, bytes]:
     return {
         table: pa.record_batch(columns, schema=_SCHEMAS[table]).serialize().to_pybytes()
-        for table, columns in columns_of(chunk.entities(), notes).items()
+        for table, columns in columns_of(chunk.entities(), AgentNames(names, graph), notes).items()
     }
 
 
@@ -62,4 +63,4 @@ def _write(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:
             tables[piece.table].add(piece)
 
 
-PARQUET = Format(_encode, _write, frozenset(f"{table}.parquet" for table in TABLES))
+PARQUET = Format(_encode, _write, frozenset(f"{table}.parquet" for table in TABLES), prepare=write_names)

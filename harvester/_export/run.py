@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import get_args
@@ -35,7 +36,12 @@ def export(
     def pieces(workers: Workers, scratch: Path) -> Iterator[Piece]:
         nonlocal count
         progress(Progress("exporting", 0, None))
-        results = encoded(graph, selection, chosen.encode, workers, scratch, chosen.parses)
+        encode = chosen.encode
+        if chosen.prepare:
+            (prepared := scratch / "prepared").mkdir()
+            chosen.prepare(graph, selection, workers, prepared)
+            encode = partial(encode, prepared)
+        results = encoded(graph, selection, encode, workers, scratch, chosen.parses)
         for done, (result, total) in enumerate(results, 1):
             count += result.entities
             notes.update(result.notes)

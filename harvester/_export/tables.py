@@ -1,20 +1,20 @@
 """Entities as rows of flat tables. docs/formats.md lists the columns."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from harvester._export.agent_names import AgentNames
 from harvester._identifiers.keys import pids_of
 from harvester._model.kinds import KINDS, Kind
+from harvester._model.labels import in_one_language
+from harvester._model.markup import without_markup
+from harvester._model.publication import year_of
 from harvester._model.records import Json
 from harvester._model.references import references_in
+from harvester._model.rows import authors_of
 from harvester._model.vocabulary import ENTITIES, Shape
-from harvester._runtime.text import without_markup
-
-_YEAR = re.compile(r"(?<!\d)(\d{4})(?:(?:0[1-9]|1[0-2])[0-3]\d)?(?!\d)", re.ASCII)
-# A store that has not been migrated has its tags as they were sent.
-_is_english = re.compile(r"eng?(?:[-_]|$)", re.IGNORECASE).match
 
 ColumnType = Literal["text", "texts", "integer", "number"]
 
@@ -39,15 +39,8 @@ def _at(path: str, type: ColumnType = "text", name: str | None = None) -> Column
 
 
 def _in_one_language(name: str, path: str) -> Column:
-    """English if there is any, else the text of the source with the highest priority."""
     texts_of = _at(path).value
-
-    def value(node: Json) -> str | None:
-        texts = texts_of(node) or {}
-        words = texts.get("en") or texts.get(next(filter(_is_english, texts), None)) or next(iter(texts.values()), None)
-        return without_markup(words[0] if isinstance(words, list) else words) if words else None
-
-    return Column(name, "text", value)
+    return Column(name, "text", lambda node: in_one_language(texts_of(node) or {}))
 
 
 def _pid(scheme: str) -> Column:
@@ -65,10 +58,10 @@ def _of_manifestations(column: Column) -> Column:
     return column._replace(value=value)
 
 
-def _year(manifestation: Json) -> int | str | None:
+def _year(product: Json) -> int | str | None:
     """Also of a date that is not in ISO form. One without a year comes back whole, to be counted as no integer."""
-    date: str | None = _PUBLISHED.value(manifestation)
-    return int(found[1]) if date and (found := _YEAR.search(date)) else date
+    year = year_of(product)
+    return _of_manifestations(_PUBLISHED).value(product) if year is None else year
 
 
 def _texts(*names: str) -> list[Column]:
@@ -82,8 +75,8 @@ _NAMES = _texts("name", "given_name", "family_name")
 
 _OWN_COLUMNS: dict[Kind, list[Column]] = {
     "product": [
-        *(_at("product_type"), _TITLE, _pid("doi")),
-        *map(_of_manifestations, (Column("year", "integer", _year), _PUBLISHED, _VENUE, _ACCESS)),
+        *(_at("product_type"), _TITLE, _pid("doi"), Column("year", "integer", _year)),
+        *map(_of_manifestations, (_PUBLISHED, _VENUE, _ACCESS)),
         _ABSTRACT,
     ],
     "person": [*_NAMES, _pid("orcid")],
@@ -126,6 +119,7 @@ TABLES: dict[str, list[Column]] = {
         *(_at("period.start", name="start_date"), _at("period.end", name="end_date")),
     ],
 }
+TABLES["products"].append(_at("authors", "texts"))  # last, so that the older columns keep their places
 
 _RELATION_NAMES = {"in": "venue", "term": "topic"}
 _NOT_RELATIONS = ("by", "declared_affiliations", "associated_with")
@@ -156,12 +150,22 @@ def _nodes(entity: Json) -> Iterator[tuple[str, Json]]:
             yield "relations", {"entity": url, "relation": _RELATION_NAMES.get(name, name), "target": target}
 
 
-def columns_of(entities: list[Json], notes: Counter[str]) -> dict[str, list[list[Any]]]:
+def _with_authors(products: list[Json], names: AgentNames) -> list[Json]:
+    lists = list(map(authors_of, products))
+    called = iter(names.of([url for urls in lists for url in urls]))
+    return [
+        each | {"authors": [*islice(called, len(urls))] or None} for each, urls in zip(products, lists, strict=True)
+    ]
+
+
+def columns_of(entities: list[Json], names: AgentNames, notes: Counter[str]) -> dict[str, list[list[Any]]]:
     """For each table that these entities have rows in, the values of each column."""
     nodes = defaultdict(list)
     for entity in entities:
         for table, node in _nodes(entity):
             nodes[table].append(node)
+    if "products" in nodes:
+        nodes["products"] = _with_authors(nodes["products"], names)
     return {table: [_values(column, rows, notes) for column in TABLES[table]] for table, rows in nodes.items()}
 
 

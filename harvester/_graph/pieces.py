@@ -28,11 +28,14 @@ class Piece(NamedTuple):
 
 
 class Format(NamedTuple):
-    encode: Encode
+    #: An `Encode`. If there is a `prepare`, it takes the folder that was prepared as its first argument.
+    encode: Callable[..., dict[str, bytes]]
     #: The counts are whole once the pieces have run out.
     write: Callable[[Iterable[Piece], Path, Counter[str]], None]
     files: frozenset[str] = frozenset()  # for a format that is a folder, all that it can hold
     parses: bool = True  # false if `encode` passes on the text of an entity that needed no fusing
+    #: Fills an empty folder with what `encode` must know of other entities than those that it is given.
+    prepare: Callable[[Graph, Selection, Workers, Path], None] | None = None
 
 
 @dataclass(frozen=True)

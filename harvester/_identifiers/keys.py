@@ -8,8 +8,9 @@ from harvester._identifiers.pids import LINKING, Pid, may_stand_for_pid, pid, pi
 from harvester._identifiers.spellings import spelling_keys
 from harvester._model.genres import genre_of
 from harvester._model.kinds import Kind
+from harvester._model.labels import called
+from harvester._model.labels import readable_label as readable_label
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
-from harvester._model.vocabulary import NAME_FIELD
 
 _URL, _LOOKUP = Role.URL, Role.LOOKUP  # an enum's members are slow to reach
 _GAP = re.compile(rf"[\s{DASHES}-]+")
@@ -89,19 +90,4 @@ def label_of(data: Json) -> str:
     """What linking compares: its titles, joined by SEPARATOR, or its name, as "Family, Given" if both are known."""
     if data["entity_type"] in ("person", "agent") and data.get("family_name") and data.get("given_name"):
         return f"{data['family_name']}, {data['given_name']}"
-    return _called(data)
-
-
-def _called(data: Json) -> str:
-    kind = data["entity_type"]
-    if kind in ("person", "agent") and "family_name" in data and ("given_name" in data or "name" not in data):
-        return f"{data.get('given_name', '')} {data['family_name']}".strip()
-    called = data.get(NAME_FIELD[kind], "")
-    if isinstance(called, str):
-        return called
-    return SEPARATOR.join([each if type(each) is str else SEPARATOR.join(each) for each in called.values()])
-
-
-def readable_label(data: Json) -> str:
-    number = data.get("grant_number", "") if data["entity_type"] == "grant" else ""
-    return _called(data).replace(SEPARATOR, " / ") or (number and f"Grant {number}")
+    return called(data)

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from harvester._model.entity import Entity
 from harvester._model.kinds import Kind
 from harvester._model.ontology import output_context
+from harvester._model.rows import as_html, match_rows
 
 ConflictType = Literal[
     "two_primaries", "shared_pid", "mixed_kinds", "shared_url", "titles_differ", "names_differ", "invalid_pid"
@@ -49,6 +50,18 @@ class Resolution:
     def limited(self) -> bool:
         """Whether `find` left out answers that a higher limit would give."""
         return any(each.limited for each in self.sources.values())
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each match, with the columns of `--out`, as `pandas.DataFrame` takes them."""
+        return match_rows(self)
+
+    def __repr__(self) -> str:
+        outcome = self.error or f"{len(self.matches):,} match{'' if len(self.matches) == 1 else 'es'}"
+        statuses = "".join(f", {name}: {answer.status}" for name, answer in self.sources.items())
+        return f"<Resolution {self.query!r}: {outcome}{statuses}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     def to_json(self) -> dict[str, Any]:
         """An SKG-IF document, with a `resolution` beside its `@graph`."""

@@ -57,7 +57,8 @@ def _questions(folder: Path, works: int) -> Iterator[Question]:
 
 
 def _entity(opened: Federation, identifier: str) -> Any:
-    [entity] = opened.get(identifier)
+    if (entity := opened.get(identifier)) is None:
+        raise SystemExit(f"{identifier} was not found")
     return entity
 
 

@@ -4,9 +4,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
+from harvester._runtime.text import shortened
+
 _GAP = "  "
 _HANG = 2
 _NARROWEST_COLUMN = 16
+_LONGEST_IDENTIFIER = 2000
 _WORD = re.compile(r" *[^ ]+")
 # Thai, kana and Han have no spaces. A line may end before any of their letters, but not before a mark.
 _BEFORE_UNSPACED = re.compile(
@@ -45,6 +48,18 @@ def wrapped(text: str, width: int, hang: int = 0) -> list[str]:
         lines[-1] += word
         room -= width_of(word)
     return lines
+
+
+def abridged(text: str, length: int = 100) -> str:
+    """As `shortened`, but an identifier is left out or kept whole."""
+    if len(text) <= length:
+        return text
+    before, _, cut = text[:length].rpartition(" ")
+    word = text[length - len(cut) :].partition(" ")[0]
+    if not _IDENTIFIER.search(word) or len(word) > _LONGEST_IDENTIFIER:
+        return shortened(text, length)
+    kept = before or word
+    return text if kept == text else f"{kept} …"
 
 
 def _words(text: str) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from harvester._cli.cards import card
+from harvester._cli.layout import abridged
 from harvester._cli.output import say, table
 from harvester._inspect.summary import grouped
 from harvester._model.results import (
@@ -22,7 +23,7 @@ from harvester._model.results import (
     SourceReport,
     Status,
 )
-from harvester._runtime.text import age, counted, place, shortened, typed_pid
+from harvester._runtime.text import age, counted, place, typed_pid
 
 _MOST_MEMBERS, _MOST_LOST = 50, 5
 
@@ -141,9 +142,7 @@ def conflicts(found: Iterable[Conflict]) -> None:
         say(f"{group.type} in {', '.join(group.sources)}: {group.reason}", bold=True)
         for conflict in group.examples:
             say(f"{conflict.identifier} ({counted(conflict.count, 'record')})", 2)
-            table(
-                ((each.source, each.sent, shortened(each.label), _place(each)) for each in conflict.records), indent=4
-            )
+            table(((each.source, each.sent, abridged(each.label), _place(each)) for each in conflict.records), indent=4)
             if conflict.settle:
                 say(f"To decide otherwise, add to the registry: {conflict.settle}", 4, dim=True)
 
@@ -165,7 +164,7 @@ def explanations(found: Iterable[Explanation]) -> None:
             say(f"{_place(member)}; scope {member.scope}", 4, dim=True)
             for path, value in member.as_sent:
                 shown = value if value.isprintable() else repr(value)
-                say(f"{path} was sent as {shortened(shown, 200)}", 4, dim=True)
+                say(f"{path} was sent as {abridged(shown, 200)}", 4, dim=True)
         if len(each.members) > _MOST_MEMBERS:
             say("and more; --json has them all", 2, dim=True)
         _fields(each)
@@ -173,7 +172,7 @@ def explanations(found: Iterable[Explanation]) -> None:
             say()
             say("Not merged with", bold=True)
         for match in each.refused:
-            say(f"{match.entity} {shortened(match.label)}", 2)
+            say(f"{match.entity} {abridged(match.label)}", 2)
             say(f"also has {match.shared}, but {match.reason}", 4, dim=True)
 
 
@@ -200,10 +199,10 @@ def _brief(value: Any, labels: dict[str, str]) -> str:
     """Plain values and references in words; larger structures only counted."""
     if isinstance(value, list):
         words = [_word(each, labels) for each in value]
-        return shortened("; ".join(words), 200) if all(words) else counted(len(value), "item")
+        return abridged("; ".join(words), 200) if all(words) else counted(len(value), "item")
     if isinstance(value, dict):
-        return shortened(", ".join(f"[{name}] {_brief(inner, labels)}" for name, inner in value.items()), 200)
-    return shortened(_word(value, labels) or orjson.dumps(value).decode())
+        return abridged(", ".join(f"[{name}] {_brief(inner, labels)}" for name, inner in value.items()), 200)
+    return abridged(_word(value, labels) or orjson.dumps(value).decode())
 
 
 def _word(item: Any, labels: dict[str, str]) -> str:

@@ -52,7 +52,7 @@ def _values(entity: Json, entities: dict[str, Json], asked: str) -> dict[str, An
     product = entity if entity["entity_type"] == "product" else {}
     manifestations = product.get("manifestations", [])
     venue = _first(each.get("biblio", {}).get("in") for each in manifestations)
-    access, licence = _terms_of_use([entity] if entity["entity_type"] == "venue" else manifestations)
+    access, licence = terms_of_use([entity] if entity["entity_type"] == "venue" else manifestations)
     dois = list(_dois(entity, manifestations))
     return {
         "title": display_name(entity),
@@ -79,7 +79,7 @@ def _genre(manifestation: Json) -> str | None:
     return words or in_one_language(declared.get("labels", {}))
 
 
-def _terms_of_use(copies: list[Json]) -> tuple[str | None, str | None]:
+def terms_of_use(copies: list[Json]) -> tuple[str | None, str | None]:
     """The most open access, and the licence of a copy that has it, or else of one that states no access."""
     terms = [(each.get("access_rights", {}).get("status"), each.get("licence")) for each in copies]
     stated = [status for status, _ in terms]

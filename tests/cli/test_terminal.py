@@ -8,8 +8,8 @@ from click.shell_completion import ShellComplete
 
 from harvester._cli import output
 from harvester._cli.commands import harvester as group
-from harvester._cli.layout import width_of
-from support.records import authors, person, product
+from harvester._cli.layout import abridged, width_of
+from support.records import authors, person, product, record
 
 LONG_URL = "https://licences.example.org/" + "terms-of-use/" * 6
 SNUG_URL = "https://licences.example.org/" + "x" * 45
@@ -30,9 +30,9 @@ def harvested(site):
     site.merge(a=[work, product("2", "doi:10.5555/2", title=HAN), product(SNUG_URL, "doi:10.5555/1", title="Other")])
 
 
-def test_a_card_gives_access_and_licences_and_wraps_only_on_a_terminal(harvested, run, request):
+def test_a_card_gives_access_and_licence_and_wraps_only_on_a_terminal(harvested, run, request):
     piped = run("resolve", "10.5555/1").out
-    assert re.search(rf"access +open\n +licence +{LONG_URL}\n +licence +{SNUG_URL}\n", piped)
+    assert re.search(rf"access +open\n +licence +{LONG_URL}\n", piped)
     assert TITLE.strip() in piped
     request.getfixturevalue("terminal")
     shown = run("resolve", "10.5555/1").out
@@ -61,6 +61,25 @@ def test_text_without_spaces_wraps_by_its_width_and_not_before_punctuation(termi
 def test_a_table_that_cannot_fit_becomes_paragraphs(terminal, capsys):
     output.table([(SNUG_URL, "found", 1200)], ("URL", "Status", "Records"))
     assert capsys.readouterr().out == f"URL: {SNUG_URL}\n  Status: found  Records: 1,200\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("plain words that go on", "plain words that go…"),
+        (f"see also {LONG_URL}", "see also …"),
+        (f"{LONG_URL} and more", f"{LONG_URL} …"),
+        (LONG_URL, LONG_URL),
+    ],
+)
+def test_a_long_value_is_never_cut_inside_an_identifier(text, expected):
+    assert abridged(text, 20) == expected
+
+
+def test_a_card_calls_a_nameless_grant_by_its_funder(site, run):
+    grant = record("grant", "g", funding_agency=record("organisation", "o", name="Soil Fund"))
+    site.merge(a=[product("1", "doi:10.5555/1", funding=["g"]), grant])
+    assert re.search("funding +Soil Fund\n", run("resolve", "10.5555/1").out)
 
 
 def completed(line):

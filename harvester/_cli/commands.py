@@ -75,9 +75,12 @@ def sources(timeout: float) -> Exit:
 @harvester.command()
 @click.argument("ids", metavar="ID...", nargs=-1)
 @click.option(
-    "--from", "file", type=options.FILE, metavar="FILE", help="A list of IDs, or a spreadsheet's CSV; - for stdin."
+    "--from", "file", type=options.FILE, metavar="FILE", help="IDs in text, CSV, xlsx, BibTeX or RIS; - for stdin."
 )
 @click.option("--column", metavar="NAME", help="The file's column, by header or by number.")
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or by number.")
+@click.option("--encoding", metavar="NAME", help="The file's, such as cp1250, if it is not Unicode.")
+@options.out
 @click.option(
     "--source",
     "names",
@@ -94,56 +97,49 @@ def sources(timeout: float) -> Exit:
 def resolve(
     ids: tuple[str, ...],
     file: str | None,
-    column: str | None,
+    out: str | None,
     names: tuple[str, ...],
     offline: bool,
     refresh: bool,
     timeout: float,
+    **reading: str | None,
 ) -> Exit:
     """Ask every source about IDs, and merge the answers.
 
     An ID is a DOI, an ORCID, a URL, <scheme>:<id>, or local:<id> with --source.
     """
+    from harvester._cli import table_out
+    from harvester._cli.lists.given import given_list
     from harvester._federation.arguments import query
 
     for typed in ids:
         query(typed, list(set(names)))  # a typing error stops all; a bad line of a file does not
-    asked = [("", typed) for typed in ids] + (_id_list(file, column) if file else [])
-    if not asked:
-        raise UsageError("give an ID, or a file of them with --from")
-    places, as_json, done = iter(asked), setting("json"), 0
+    listed, opened = given_list(ids, file, **reading), federation()
+    if out is not None:
+        table_out.check(out, opened, file)
+    asked, as_json, done = [entry for entry in listed.entries if entry.typed], setting("json"), 0
+    as_cards = out is None and not as_json
 
     def show(resolution: Resolution) -> None:
         nonlocal done
-        place, done = next(places)[0], done + 1
+        place, done = asked[done].place, done + 1
         if resolution.error:
             warn(f"{place}: {resolution.error}")
         if as_json:
             emit(resolution.to_json())
-        elif not resolution.error:
+        elif as_cards and not resolution.error:
             views.resolution(resolution)
         progress(Progress("resolving", done, len(asked)))
 
-    with progress_bars(wanted=len(asked) > 1 and not sys.stdout.isatty()) as progress:
-        results = federation().resolve_many(
-            [typed for _, typed in asked],
-            sources=names,
-            offline=offline,
-            refresh=refresh,
-            timeout=timeout,
-            on_result=show,
+    with progress_bars(wanted=len(asked) > 1 and not ((as_cards or as_json) and sys.stdout.isatty())) as progress:
+        results = opened.resolve_many(
+            listed.ids, sources=names, offline=offline, refresh=refresh, timeout=timeout, on_result=show
         )
-    return exits.of_resolutions(results)
-
-
-def _id_list(file: str, column: str | None) -> list[tuple[str, str]]:
-    from harvester._cli.id_lists import read_id_list
-
-    try:
-        content, name = (sys.stdin.buffer.read(), "stdin") if file == "-" else (Path(file).read_bytes(), file)
-    except OSError as error:
-        raise UsageError(f"{file}: cannot be read: {error.strerror}") from None
-    return [(f"{name}:{line}", typed) for line, typed in read_id_list(content, name, column)]
+    if out is not None:
+        rows = table_out.write_list(out, listed, results)
+        if not as_json:
+            table_out.summarise_list(out, rows, listed, results)
+    return exits.of_resolutions(results, unread=any(entry.problem for entry in listed.entries))
 
 
 def _once(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
@@ -166,6 +162,7 @@ _condition = partial(click.option, metavar="ID", multiple=True, callback=_once)
 @_condition("--year", metavar="A[-B]", help="Of this year, or these: 2020-2024, 2020-.")
 @click.option("--kind", default="product", type=options.KIND, metavar="KIND", help="What to find. Default: product.")
 @click.option("--limit", type=int, default=50, metavar="N", help="At most so many. Default: 50.")
+@options.out
 @click.option(
     "--source",
     "sources",
@@ -179,15 +176,21 @@ _condition = partial(click.option, metavar="ID", multiple=True, callback=_once)
 @options.timeout
 @options.common
 @options.network
-def find(words: tuple[str, ...], **asked: Any) -> Exit:
+def find(words: tuple[str, ...], out: str | None, **asked: Any) -> Exit:
     """Find what meets all the conditions, newest first.
 
     TEXT is words of a title or name, in any order. It asks the harvested graph and every source that can answer.
     """
+    from harvester._cli import table_out
     from harvester._cli.listing import listing
 
-    found = federation().find(" ".join(words) if words else None, **asked)
-    _show_one(found, listing)
+    opened = federation()
+    if out is not None:
+        table_out.check(out, opened)
+    found = opened.find(" ".join(words) if words else None, **asked)
+    if out is not None:
+        table_out.write_matches(out, found)
+    _show_one(found, listing if out is None else partial(table_out.summarise_matches, out))
     return exits.of_resolutions([found])
 
 

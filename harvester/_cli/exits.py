@@ -13,10 +13,11 @@ class Exit(IntEnum):
     NOT_FOUND = 4
 
 
-def of_resolutions(resolutions: list[Resolution]) -> Exit:
+def of_resolutions(resolutions: list[Resolution], unread: bool = False) -> Exit:
+    """`unread` says that a row of their list could not be read."""
     if all(each.error for each in resolutions):
         return Exit.USAGE
-    if all(each.complete for each in resolutions):
+    if all(each.complete for each in resolutions) and not unread:
         return Exit.COMPLETE if all(each.matches for each in resolutions) else Exit.NOT_FOUND
     statuses = {answer.status for each in resolutions for answer in each.sources.values()}
     return Exit.FAILED if "failed" in statuses and statuses.isdisjoint({"found", "not_found"}) else Exit.PARTIAL

@@ -25,6 +25,10 @@ def listing(found: Resolution) -> None:
         _entry(without_extensions(entity), names, _MARGIN if is_dated else 0)
     if found.matches:
         say()
+    summary(found)
+
+
+def summary(found: Resolution) -> None:
     for line in wrapped(plain(f"{found.query}: {_outcome(found)}"), _WIDTH):
         say(line, bold=True)
     table(((name, each.status, _how(each)) for name, each in found.sources.items()), indent=2)

@@ -65,6 +65,9 @@ resources = _settings(
 )
 
 timeout = click.option("--timeout", type=float, default=10, metavar="S", help="Seconds to wait. Default: 10.")
+out = click.option(
+    "--out", type=FILE, metavar="FILE", help="Write a table, as .csv or .xlsx, and print only a summary."
+)
 offline = click.option("--offline", is_flag=True, help="Send no request; use what is kept, however old.")
 refresh = click.option("--refresh", is_flag=True, help="Ask again, whatever is kept.")
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 import shutil
 from collections import Counter
 from collections.abc import Iterable
@@ -10,19 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from harvester._export.agent_names import AgentNames, write_names
+from harvester._export.csv_text import inert
 from harvester._export.tables import TABLES, columns_of
 from harvester._graph.graph import Graph
 from harvester._graph.pieces import Format, Piece
 from harvester._graph.scan import Chunk
 
-# Also after a semicolon or a tab, at which a spreadsheet set to another separator starts a cell.
-_FORMULA = re.compile(r"^(?=[\t\r]|\s*[=+\-@＝＋－＠])|(?<=[;\t\r\n])(?= *\"* *(?:[=＝]|[+\-@][^;\t\r\n]*[(|]))")
-_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
-
 
 def _cell(value: Any) -> Any:
     text = "; ".join(value) if isinstance(value, list) else value
-    return _FORMULA.sub("'", _CONTROLS.sub("\ufffd", text)) if isinstance(text, str) else text
+    return inert(text) if isinstance(text, str) else text
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> bytes:

@@ -221,7 +221,7 @@ class AsyncFederation:
         """`format` defaults to the suffix. For parquet, csv and teslaris, `out` is a folder."""
         from harvester._export.run import export
 
-        arguments.check_output(out, self._registry_file, self._registry, self._store)
+        self._check_output(out)
         selection = arguments.selection(kinds, self._named(sources))
         return await run_sync(export, self._store, out, format, selection, self._resources, on_progress)
 
@@ -261,7 +261,7 @@ class AsyncFederation:
         """Writes one self-contained HTML page."""
         from harvester._report.page import write_report
 
-        arguments.check_output(out, self._registry_file, self._registry, self._store)
+        self._check_output(out)
         return await run_sync(write_report, out, self._registry, self._store, self._resources)
 
     async def serve(
@@ -275,6 +275,9 @@ class AsyncFederation:
 
         await run_sync(self._store.require_graph)
         await serve(self._store, self._resources, host, port, on_ready)
+
+    def _check_output(self, out: PathLike) -> None:
+        arguments.check_output(out, self._registry_file, self._registry, self._store)
 
     def _named(self, sources: Names) -> list[str]:
         return arguments.source_names(self._registry, sources)

@@ -90,6 +90,10 @@ class Federation:
     def close(self) -> None:
         self._close()
 
+    def _check_output(self, out: PathLike) -> None:
+        """For a command that writes a file of its own."""
+        self._federation._check_output(out)
+
     def _run(self, action: Callable[[], Awaitable[T]]) -> T:
         """On Ctrl-C, cancels the work and waits until it has cleaned up."""
         if not self._close.alive:

@@ -49,11 +49,6 @@ def decode_text(content: bytes) -> str:
         raise ValueError(f"line {line} is not UTF-8 (byte 0x{utf8[error.start]:02x}); save the file as UTF-8") from None
 
 
-def decode_around_guesses(content: bytes) -> str:
-    """A whole small file, with `UNKNOWN_CHARACTER` for what a legacy code page has beyond ASCII."""
-    return b"".join(as_utf8(iter([content]))).decode(errors="replace")
-
-
 class ChunkStream(io.RawIOBase):
     """A readable file over chunks of bytes."""
 

@@ -5,7 +5,7 @@ from urllib.parse import unquote
 import pytest
 
 from harvester import IdentifierError
-from harvester._cli.id_lists import read_id_list
+from harvester._cli.lists.reading import read_id_list
 from harvester._identifiers.as_sent import mend_stored
 from harvester._identifiers.guesses import readings
 from harvester._identifiers.pids import pid
@@ -50,7 +50,7 @@ def test_certain_damage_is_mended_on_reading_typing_and_in_lists(scheme, sent, c
     [mended] = read([product("1", f"{scheme}:{sent}")])
     assert mended.data["identifiers"] == [{"scheme": scheme, "value": clean}]
     assert mended.as_sent == [("identifiers", sent)]
-    [(_, listed)] = read_id_list(f'title,{scheme}\nSoil,"{sent}"\n'.encode(), "list.csv")
+    [listed] = read_id_list(f'title,{scheme}\nSoil,"{sent}"\n'.encode(), "list.csv").ids
     assert parse_query(listed).pid.name == parse_query(f"{scheme}:{sent}").pid.name == f"{scheme}:{clean}"
 
 

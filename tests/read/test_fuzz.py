@@ -10,7 +10,7 @@ import pytest
 from pyld import jsonld
 
 from harvester import HarvesterError
-from harvester._cli.id_lists import read_id_list
+from harvester._cli.lists.reading import read_id_list
 from harvester._errors import SourceError
 from harvester._identifiers.query import parse_query
 from harvester._read.bulk import BulkReader

@@ -1,0 +1,1 @@
+"""Lists of identifiers as people save them: text, workbooks and bibliographies."""

@@ -12,11 +12,11 @@ from anyio.to_thread import run_sync
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments, questions
 from harvester._federation.arguments import Names, PathLike
-from harvester._federation.questions import Years
 from harvester._graph.published import GraphStore
 from harvester._identifiers.guesses import names_in_turn
 from harvester._identifiers.query import Query
 from harvester._identifiers.question import Relation
+from harvester._identifiers.years import Years
 from harvester._model.entity import Entity
 from harvester._model.results import (
     Change,

@@ -2,19 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from numbers import Integral
 
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments
-from harvester._identifiers.question import FIRST_YEAR, LAST_YEAR, Condition, Question, Relation, kinds_named_by
+from harvester._identifiers.question import Condition, Question, Relation, kinds_named_by
+from harvester._identifiers.years import Years, is_whole, years_in
 from harvester._model.kinds import Kind, require_kind
 from harvester._runtime.folding import words_in
 
-#: One year, the first and the last, or a text such as "2020-2024". An end that is left out is open.
-Years = int | tuple[int | None, int | None] | str
-
 _LONGEST_TEXT = 1000
-_YEARS = re.compile(r"([0-9]{4})|([0-9]{4})?\s*(?:[-\u2013]|\.\.)\s*([0-9]{4})?")
 
 #: The kinds that can meet each condition.
 _MET_BY: dict[str, tuple[Kind, ...]] = {
@@ -47,11 +43,11 @@ def question(
             able = " or ".join(f"a {each}" for each in _MET_BY[name])
             raise UsageError(f"no {wanted} can meet the condition {_called(name)}: only {able} can")
     words = () if text is None else _words(text)
-    return Question(wanted, " ".join((text or "").split()), words, conditions, None if year is None else _years(year))
+    return Question(wanted, " ".join((text or "").split()), words, conditions, None if year is None else years_in(year))
 
 
 def limit(most: int) -> int:
-    if not _is_whole(most) or most < 1:
+    if not is_whole(most) or most < 1:
         raise UsageError(f"the limit must be a whole number from 1, not {most!r}")
     return int(most)
 
@@ -79,27 +75,3 @@ def _words(text: str) -> tuple[str, ...]:
     if not (words := words_in(text)):
         raise UsageError(f"the text {text!r} has no words to find")
     return tuple(dict.fromkeys(words))
-
-
-def _years(given: Years) -> tuple[int, int]:
-    ends = _ends(given)
-    known = [each for each in ends if each is not None]
-    if len(ends) != 2 or not known or not all(_is_whole(each) and FIRST_YEAR <= each <= LAST_YEAR for each in known):
-        raise UsageError(f"{given!r} is not a year or a range of years; write it as 2020, 2020-2024 or 2020-")
-    first, last = int(ends[0] or FIRST_YEAR), int(ends[1] or LAST_YEAR)
-    if first > last:
-        raise UsageError(f"the years {first}-{last} run backwards; write {last}-{first}")
-    return first, last
-
-
-def _ends(given: Years) -> list[int | None]:
-    if not isinstance(given, str):
-        return list(given) if isinstance(given, tuple | list) else [given, given]
-    if not (found := _YEARS.fullmatch(given.strip())):
-        return []
-    return [int(each) if each else None for each in (found[1] or found[2], found[1] or found[3])]
-
-
-def _is_whole(number: object) -> bool:
-    """NumPy's integers are, as a data frame gives them."""
-    return isinstance(number, Integral) and not isinstance(number, bool)

@@ -27,6 +27,9 @@ from harvester._model.records import Json
 from harvester._runtime.workers import Resources
 from harvester._serve.catalogue import Catalogue
 from harvester._serve.conform import conform
+from harvester._serve.pages.negotiation import VaryOnAccept, wants_page
+from harvester._serve.pages.rendering import error_page
+from harvester._serve.pages.routes import page_routes
 
 _log = logging.getLogger("harvester")
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
@@ -34,12 +37,14 @@ _CONTEXT = [CONTEXT_URL, API_CONTEXT_URL, OWN_TERMS]
 _MIDDLEWARE = [
     Middleware(CORSMiddleware, allow_origins=["*"], allow_methods=["GET", "HEAD"], allow_headers=["*"]),
     Middleware(GZipMiddleware, compresslevel=4),
+    Middleware(VaryOnAccept),
 ]
 
 
 def application(store: GraphStore, resources: Resources) -> Starlette:
     skg = _Skg(store, resources)
     routes = [
+        *page_routes(store, skg.current),
         Route("/", skg.index),
         Route("/list_schemes", skg.list_schemes),
         *(Route(f"/{word}/{{question:path}}", skg.resolve) for word in ("resolve", "search")),
@@ -66,7 +71,8 @@ def _error(request: Request, error: Exception) -> Response:
     else:  # its text has paths of this machine
         _log.warning("%s", error)
         status, detail = 503, "the graph cannot be read now"
-    response = _json({"title": HTTPStatus(status).phrase, "status": str(status), "detail": detail}, status)
+    problem = {"title": HTTPStatus(status).phrase, "status": str(status), "detail": detail}
+    response = error_page(request, status, detail) if wants_page(request) else _json(problem, status)
     response.headers.update(getattr(error, "headers", None) or {})  # `Allow`, on a 405
     return response
 
@@ -81,7 +87,7 @@ class _Skg:
 
         self._catalogue, self._open = catalogue, lru_cache(4)(store.open_graph)
 
-    def _current(self) -> Catalogue:
+    def current(self) -> Catalogue:
         return self._catalogue(self._store.require_graph())
 
     def index(self, request: Request) -> Response:
@@ -89,13 +95,13 @@ class _Skg:
         return _json({"routes": [f"{request.base_url}{route}" for route in routes]})
 
     def list_schemes(self, request: Request) -> Response:
-        return _json(["local", *self._current().schemes])
+        return _json(["local", *self.current().schemes])
 
     def resolve(self, request: Request) -> Response:
         scheme, _, value = request.path_params["question"].partition(":")
         if not (scheme and value):
             raise HTTPException(400, "ask for <scheme>:<id>")
-        catalogue = self._current()
+        catalogue = self.current()
         found = catalogue.by_local_identifier(value) if scheme == "local" else catalogue.by_pid(scheme, value)
         if not found:
             raise HTTPException(404, "no entity has this identifier")
@@ -105,7 +111,7 @@ class _Skg:
         return _json({"@context": output_context(), "@graph": [*matches, *referenced]})
 
     def entity(self, request: Request) -> Response:
-        kind, identifier, catalogue = _kind(request), request.path_params["identifier"], self._current()
+        kind, identifier, catalogue = _kind(request), request.path_params["identifier"], self.current()
         if not identifier:
             return self.listing(request)
         found = [each for each in catalogue.by_local_identifier(identifier) if catalogue.is_listed(each, kind)]
@@ -139,7 +145,7 @@ class _Skg:
 
     def _of_run(self, request: Request) -> tuple[int, Catalogue]:
         """Links name their run, so that a harvest in the middle of a client's paging shifts nothing."""
-        current = self._current()
+        current = self.current()
         graphs = {run.report.run: run.graph for run in self._store.manifest().runs if run.graph}
         run = _number(request, "run", max(graphs))
         if (name := graphs.get(run)) is None:

@@ -1,0 +1,1 @@
+"""The graph as pages for people, rendered on the server."""

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import sync_playwright
 
-from support.native import real_records
+from support.native import real_files
 from support.pages import ARABIC, CROWD, HOSTILE, NOT_LINKS, first_source
 from support.records import url
 from support.site import Site
@@ -70,7 +70,8 @@ def chromium():
 def address(chromium, shared, tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("browsed"))
     for service in ("crossref", "datacite", "openalex", "ror"):
-        site.dump(service, real_records(shared, service), profile=service)
+        packed = b"".join(path.read_bytes() for path in real_files(shared, service))
+        site.dump(service, packed, f"{service}.jsonl.gz", profile=service)
     site.dump("a", list(first_source()))
     assert site.harvest().complete
     with site.spawn("serve", "--port", 0, "--json") as process:
@@ -103,8 +104,9 @@ def tab(browser, address):
 
 
 def heading(page):
-    assert page.evaluate(FAULTS) == [], page.url
-    return page.locator("h1").inner_text()
+    faults, text = page.evaluate(f"[({FAULTS})(), document.querySelector('h1').innerText]")
+    assert faults == [], page.url
+    return text
 
 
 def follow(page, selector):
@@ -150,9 +152,8 @@ def test_real_entities_of_every_kind_fit_a_phone(tab):
     for each in lists:
         page.goto(f"{each}&page=2")
         assert heading(page)[0].isdigit()
-        link = page.locator(".results h2 a").first
-        name = link.inner_text()
-        page.goto(link.get_attribute("href"))
+        name, target = page.evaluate("const link = document.querySelector('h2 a'); [link.innerText, link.href]")
+        page.goto(target)
         assert heading(page) == name
     assert page.goto("/no/such/page").status == 404
     assert heading(page) == "Nothing is here"
@@ -186,10 +187,11 @@ def test_hostile_text_stays_text_even_without_the_policy(tab):
         assert page.locator("[name=q]").input_value() == parameters.get("q", "")
 
 
-@pytest.mark.parametrize(("scheme", "paper"), [("light", "rgb(255, 255, 255)"), ("dark", "rgb(20, 24, 31)")])
-def test_text_is_legible_in_both_colour_schemes(tab, scheme, paper):
-    page = tab(DESK, color_scheme=scheme)
+def test_text_is_legible_in_both_colour_schemes(tab):
+    page = tab(DESK)
     for target in ("/browse?q=university", "/view?id=10.7554/elife.01567"):
         page.goto(target)
-        assert page.evaluate("getComputedStyle(document.body).backgroundColor") == paper
-        assert page.evaluate(CONTRAST) >= 4.5
+        for scheme, paper in (("light", "rgb(255, 255, 255)"), ("dark", "rgb(20, 24, 31)")):
+            page.emulate_media(color_scheme=scheme)
+            assert page.evaluate("getComputedStyle(document.body).backgroundColor") == paper
+            assert page.evaluate(CONTRAST) >= 4.5

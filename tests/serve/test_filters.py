@@ -1,15 +1,11 @@
 """The listings' filters, and the headers that browsers need."""
 
-import anyio
-import httpx
 import pytest
 
-from harvester._graph.published import GraphStore
-from harvester._runtime.workers import Resources
 from harvester._serve import catalogue
-from harvester._serve.app import application
 from support.everything import BASE, everything
 from support.records import authors, issn, orcid, person, product, record, ror, url
+from support.served import app_of, client_of
 from support.site import Site
 
 
@@ -38,14 +34,7 @@ def site(tmp_path_factory):
 
 @pytest.fixture
 def client(site):
-    transport = httpx.ASGITransport(application(GraphStore(site.store), Resources(1)))
-
-    async def answer(request):
-        response = await transport.handle_async_request(request)
-        body = b"".join([each async for each in response.stream])
-        return httpx.Response(response.status_code, headers=response.headers, content=body)
-
-    return httpx.Client(base_url="http://skg.test", transport=httpx.MockTransport(lambda each: anyio.run(answer, each)))
+    return client_of(app_of(site))
 
 
 def names(answer):

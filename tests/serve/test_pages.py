@@ -2,19 +2,16 @@
 
 from urllib.parse import quote, urlencode, urljoin
 
-import anyio
 import httpx
 import lxml.html
 import pytest
 from starlette.applications import Starlette
 from starlette.routing import Mount
 
-from harvester._graph.published import GraphStore
-from harvester._runtime.workers import Resources
-from harvester._serve.app import application
 from support.everything import BASE
 from support.pages import CROWD, first_source, second_source
 from support.records import orcid, products, ror, url
+from support.served import app_of, client_of
 from support.site import Site
 from support.stores import thaw
 
@@ -22,20 +19,8 @@ BROWSER = "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,imag
 ARTICLE = "/products/" + quote(BASE + "article", safe="")
 
 
-def app_of(site):
-    return application(GraphStore(site.store), Resources(1))
-
-
 def browsing(app):
-    async def answer(request):
-        response = await httpx.ASGITransport(app).handle_async_request(request)
-        body = b"".join([each async for each in response.aiter_raw()])
-        return httpx.Response(response.status_code, headers=response.headers, content=body)
-
-    transport = httpx.MockTransport(lambda request: anyio.run(answer, request))
-    return httpx.Client(
-        transport=transport, base_url="http://testserver", headers={"Accept": BROWSER}, follow_redirects=True
-    )
+    return client_of(app, headers={"Accept": BROWSER}, follow_redirects=True)
 
 
 class Page:
@@ -240,7 +225,7 @@ def stripping(prefix, app):
 def test_links_stay_under_a_sub_path(app, under, start):
     client = browsing(under("/our/graph", app))
     page = Page(client, "/our/graph" + start)
-    assert page.href("Research graph") == "http://testserver/our/graph/"
+    assert page.href("Research graph") == "http://skg.test/our/graph/"
     assert page.follow("Ana Šarić").follow("All 46 works").follow("Next").results[0] == "Clay: 2005"
     assert client.get(page.href("JSON")).json()["@graph"][0]["local_identifier"] == BASE + "article"
 

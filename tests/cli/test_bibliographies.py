@@ -1,5 +1,8 @@
 """Lists in BibTeX and RIS."""
 
+import contextlib
+import random
+
 import pytest
 
 from harvester import UsageError
@@ -93,9 +96,24 @@ def test_ris_as_people_save_it(saved):
         ("L3  - 10.5555/a", "10.5555/a"),
         ("AN  - 17\nDB  - PubMed", "pmid:17"),
         ("AN  - 17\nDB  - Embase", ""),
+        ("AN  - 17\nDB  - PubMed Central", ""),
+        ("ID  - 17\nDB  - Ovid MEDLINE(R)", "pmid:17"),
+        ("ID  - 17\nDB  - PubMed", ""),
         ("AB  - As in\ndoi:10.5555/other", ""),
         ("DO  - \nC2  - PMC17", "PMC17"),
     ],
 )
 def test_the_id_of_a_ris_record(lines, typed):
     assert read(f"TY  - JOUR\n{lines}\nER  -\n{RIS}").entries[0].typed == typed
+
+
+@pytest.mark.parametrize("whole", [RIS, GOOD * 2 + r'@book(b, title = "{\"u} $x^2$ \frac{a}{b}", eprint = 1412.6980)'])
+def test_a_mangled_file_is_read_or_refused(whole):
+    rng, usable = random.Random(1), 0
+    for _ in range(200):
+        content = bytearray(whole.encode())
+        for at in rng.sample(range(len(content) - 12), 4):
+            content[at : at + rng.randrange(4)] = rng.choice([b"", b"\n", b"{", b"}", b"\\", b"@", b'"', b"\xe9", b"%"])
+        with contextlib.suppress(UsageError):
+            usable += bool(read(bytes(content)).ids)
+    assert usable > 50

@@ -93,6 +93,10 @@ def test_a_number_that_a_spreadsheet_retyped(header, saved, meant):
     assert ids(f"Title;{header}\nSoil;{saved}\n") == [meant]
 
 
+def test_a_title_that_looks_like_an_id_does_not_compete():
+    assert ids("Title,Ref\n" + "Soil,10.5555/a\n" * 9 + "Re:search,10.5555/a\n") == ["10.5555/a"] * 10
+
+
 def test_a_doubtful_header_is_said():
     [note] = read_id_list(b"Reference\nn/a\n10.5555/a\n", "ids.csv").notes
     assert note.startswith("ids.csv:2: 'n/a' is taken for the header")

@@ -1,6 +1,7 @@
 """A table's header and its column of identifiers, whether it came as text or in a workbook."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 
@@ -11,6 +12,8 @@ from harvester._identifiers.schemes import CANONICAL
 from harvester._unpack.encoding import UNKNOWN_CHARACTER
 
 _MOST_ABOVE_HEADER, _SAMPLE = 30, 200
+#: Among many titles or notes, a few look like IDs.
+_LEAST_SHARE = 0.25
 _is_usual_header = re.compile(r"(?:id|identifier|pid|link|title|author|year|name)s?", re.IGNORECASE).fullmatch
 
 
@@ -32,14 +35,18 @@ class Grid:
         aligned = [row for row in self._rows if not any(row.texts[len(self._names) :])]
         rows = aligned if aligned or exact else self._rows
 
-        def holding(text_of: Callable[[Cell], str], rows: list[Row]) -> set[int]:
-            return {at for row in rows for at, cell in enumerate(row.cells) if text_of(cell) and is_id(text_of(cell))}
+        def shares(text_of: Callable[[Cell], str], rows: list[Row]) -> dict[int, float]:
+            """For each column that has any, the share of its filled cells that are IDs."""
+            texts = [(at, text) for row in rows for at, cell in enumerate(row.cells) if (text := text_of(cell))]
+            filled, ids = Counter(at for at, _ in texts), Counter(at for at, text in texts if is_id(text))
+            return {at: count / filled[at] for at, count in ids.items()}
 
+        sampled = shares(lambda cell: cell.text, rows[:_SAMPLE])
         return sorted(
-            exact | holding(lambda cell: cell.text, rows[:_SAMPLE])
+            exact | {at for at, share in sampled.items() if share >= _LEAST_SHARE}
             or {at for at, name in enumerate(self._names) if scheme_named(name)}
-            or holding(lambda cell: cell.text, rows[_SAMPLE:])
-            or holding(lambda cell: cell.link, rows)
+            or shares(lambda cell: cell.link, rows)
+            or shares(lambda cell: cell.text, rows)
         )
 
     def column_named(self, wanted: str) -> int | None:

@@ -14,7 +14,7 @@ from harvester._unpack.encoding import UNKNOWN_CHARACTER
 #: The schemes of works, from that which most sources can be asked for.
 _BEST_FIRST = ("doi", "pmid", "pmcid", "arxiv", "handle", "urn", "openalex", "bibcode", "isbn")
 _IN_PROSE = re.compile(
-    r"(?:arxiv: ?|(?<=^)abs/)([0-9]{4}\.[0-9]{4,5})|\bpmid:? *([0-9]+)|(?:^|doi:? *|doi\.org/)(10\.[0-9]{4,9}/\S+)",
+    r"(?:arxiv: ?|^abs/)([0-9]{4}\.[0-9]{4,5})|\bpmid:? *([0-9]+)|(?:^|doi:? *|doi\.org/)(10\.[0-9]{4,9}/\S+)",
     re.IGNORECASE,
 )
 

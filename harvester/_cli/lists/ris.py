@@ -65,8 +65,11 @@ def _ids(values: dict[str, list[str]], fields: dict[str, str]) -> Iterator[str]:
 
     yield from (labelled("doi", re.sub(r"\s*\[doi\]$", "", value)) for value in each_of("DO", "DI"))
     # An accession number is a PMID only in PubMed's records: Embase and CINAHL have numbers of the same shape.
-    is_pubmed = re.search("pubmed|medline|nlm", f"{fields.get('db')} {fields.get('dp')}", re.IGNORECASE)
-    yield from (f"pmid:{value}" for value in each_of("PM", *(["AN"] if is_pubmed else [])) if value.isdecimal())
+    origin = f"{fields.get('db')} {fields.get('dp')}".lower()
+    tags = ["PM"]
+    if re.search("pubmed(?! central)|medline|nlm", origin):
+        tags += ["AN", "ID"] if "ovid" in origin else ["AN"]  # elsewhere, ID only numbers the file's records
+    yield from (f"pmid:{value}" for value in each_of(*tags) if value.isdecimal())
     yield from (value for value in each_of("C2", "AN") if re.fullmatch("PMC[0-9]+", value))
     yield from (typed for value in each_of("L3", "M3", "AN", "N1", "JO", "UR") for typed in cited_in(value))
     if fields["ty"] in ("BOOK", "EBOOK", "EDBOOK"):  # a chapter's ISBN would find its book

@@ -80,6 +80,7 @@ def test_a_malformed_doi_gives_way_and_a_field_can_be_chosen():
         RIS.encode("utf-16"),
         RIS.replace("ER  - \n", ""),
         RIS.replace("  - ", " - "),
+        RIS.replace("JOUR\n", "JOUR\nstray\nUK  - odd\n"),
         RIS.replace("TY  - JOUR\n", ""),
         "Provider: A press\n\n1.\n" + RIS.replace("\n\nTY", "\n\n\ufeffTY"),
     ],

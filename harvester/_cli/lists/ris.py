@@ -55,7 +55,8 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
             records.append((number, [f"TY  - {value}"] if tag == "TY" else ["TY  - ", f"{tag}  - {value}"]))
             is_open = True
         elif is_open and line.strip():
-            records[-1][1].append(f"{tag}  - {value}" if tag else f"   {value.strip()}")
+            lines = records[-1][1]
+            lines.append(f"{tag or lines[-1][:2]}  - {value}")  # a line with no tag goes on with the last
     return records
 
 

@@ -72,11 +72,11 @@ def _first(values: Iterable[str | None]) -> str | None:
 
 
 def _genre(manifestation: Json) -> str | None:
-    """Its type's label, or the words of a class such as FaBiO's `JournalArticle`."""
+    """The words of its type's class, such as FaBiO's `JournalArticle`, or else its label."""
     declared = manifestation.get("type", {})
     name = re.split("[/#:]", declared.get("class", ""))[-1]
-    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower() if name.isalpha() else None
-    return words or in_one_language(declared.get("labels", {}))
+    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name) if name.isalpha() else in_one_language(declared.get("labels", {}))
+    return words and words.lower()
 
 
 def terms_of_use(copies: list[Json]) -> tuple[str | None, str | None]:

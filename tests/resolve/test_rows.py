@@ -69,6 +69,12 @@ def test_an_agent_has_its_name_for_a_title(harvested, typed, title, kind):
     assert (row["title"], row["type"], row["authors"], row["year"]) == (title, kind, None, None)
 
 
+def test_a_type_whose_class_is_a_code_goes_by_its_label(site):
+    coar = {"class": "http://purl.org/coar/resource_type/c_c513", "labels": {"en": "Image"}}
+    site.merge(a=[product("1", "doi:10.5555/1", manifestations=[{"type": coar}])])
+    assert site.resolve("10.5555/1").rows()[0]["type"] == "image"
+
+
 def test_each_match_says_which_sources_have_it(site):
     site.merge(a=[product("1", "doi:10.5555/1", "isbn:9780262033848")], b=[product("2", "isbn:9780262033848")])
     rows = site.resolve("isbn:9780262033848").rows()

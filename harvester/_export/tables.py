@@ -10,7 +10,7 @@ from harvester._identifiers.keys import pids_of
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.labels import in_one_language
 from harvester._model.markup import without_markup
-from harvester._model.publication import year_of
+from harvester._model.publication import year_in
 from harvester._model.records import Json
 from harvester._model.references import references_in
 from harvester._model.rows import authors_of
@@ -58,10 +58,10 @@ def _of_manifestations(column: Column) -> Column:
     return column._replace(value=value)
 
 
-def _year(product: Json) -> int | str | None:
+def _year(manifestation: Json) -> int | str | None:
     """Also of a date that is not in ISO form. One without a year comes back whole, to be counted as no integer."""
-    year = year_of(product)
-    return _of_manifestations(_PUBLISHED).value(product) if year is None else year
+    date: str | None = _PUBLISHED.value(manifestation)
+    return (year_in(date) or date) if date else None
 
 
 def _texts(*names: str) -> list[Column]:
@@ -75,8 +75,8 @@ _NAMES = _texts("name", "given_name", "family_name")
 
 _OWN_COLUMNS: dict[Kind, list[Column]] = {
     "product": [
-        *(_at("product_type"), _TITLE, _pid("doi"), Column("year", "integer", _year)),
-        *map(_of_manifestations, (_PUBLISHED, _VENUE, _ACCESS)),
+        *(_at("product_type"), _TITLE, _pid("doi")),
+        *map(_of_manifestations, (Column("year", "integer", _year), _PUBLISHED, _VENUE, _ACCESS)),
         _ABSTRACT,
     ],
     "person": [*_NAMES, _pid("orcid")],

@@ -33,6 +33,10 @@ def _dates(data: Mapping[str, Any]) -> Iterable[str]:
     return [start] if start else []
 
 
+def year_in(date: str) -> int | None:
+    return None if (key := date_key(date)) == UNDATED else key // 10_000
+
+
 def year_of(data: Mapping[str, Any]) -> int | None:
     """The first year of publication."""
     return None if (key := published(data)) == UNDATED else key // 10_000

@@ -99,7 +99,7 @@ def test_the_exported_products_agree(harvested, narrowed):
     as_csv = pandas.read_csv(harvested.export("out.csv", **narrowed) / "products.csv")
     assert list(parquet.columns[-2:]) == ["harvested_from", "authors"]
     assert "; ".join(parquet["authors"][0]) == as_csv["authors"][0] == row["authors"]
-    assert parquet["year"][0] == as_csv["year"][0] == row["year"]
+    assert (parquet["year"][0], as_csv["year"][0], row["year"]) == (2020, 2020, 2019)  # the first given; the earliest
 
 
 def test_authors_are_named_across_partitions_and_under_a_shared_url(site, monkeypatch):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments
-from harvester._identifiers.question import Condition, Question, Relation, kinds_named_by
+from harvester._identifiers.question import SUBJECT_KINDS, Condition, Question, Relation, kinds_named_by
 from harvester._identifiers.years import Years, is_whole, years_in
 from harvester._model.kinds import Kind, require_kind
 from harvester._runtime.folding import words_in
@@ -21,13 +21,12 @@ _MET_BY: dict[str, tuple[Kind, ...]] = {
     "in": ("product",),
     "year": ("product", "grant"),
 }
-#: What each condition's ID can name, and the same in words.
-_SUBJECTS: dict[Relation, tuple[set[Kind], str]] = {
-    "by": ({"person", "organisation"}, "a person or an organisation"),
-    "cites": ({"product"}, "a work"),
-    "cited_by": ({"product"}, "a work"),
-    "funded_by": ({"grant", "organisation"}, "a grant or a funder"),
-    "in": ({"venue", "datasource"}, "a venue or a data source"),
+_SUBJECTS_IN_WORDS: dict[Relation, str] = {
+    "by": "a person or an organisation",
+    "cites": "a work",
+    "cited_by": "a work",
+    "funded_by": "a grant or a funder",
+    "in": "a venue or a data source",
 }
 
 
@@ -57,9 +56,10 @@ def _condition(relation: Relation, typed: str, sources: list[str]) -> Condition:
         subject = arguments.query(typed, sources)
     except IdentifierError as error:
         raise IdentifierError(f"{_called(relation)}: {error}") from None
-    kinds, in_words = _SUBJECTS[relation]
-    if kinds.isdisjoint(kinds_named_by(subject)):
-        raise UsageError(f"{_called(relation)} takes the ID of {in_words}, which {subject} cannot be")
+    if SUBJECT_KINDS[relation].isdisjoint(kinds_named_by(subject)):
+        raise UsageError(
+            f"{_called(relation)} takes the ID of {_SUBJECTS_IN_WORDS[relation]}, which {subject} cannot be"
+        )
     return Condition(relation, subject)
 
 

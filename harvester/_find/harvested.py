@@ -1,7 +1,7 @@
 """What the harvested graph answers, and which of its sources have more."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -18,6 +18,7 @@ _MOST_AT_ONCE = 500
 class GraphAnswer:
     entities: dict[int, Json] = field(default_factory=dict)  # by their numbers, newest first
     counts: Counter[str] = field(default_factory=Counter)  # of each source's answers, with those past the limit
+    limited: frozenset[str] = frozenset()  # the sources that have any of those
 
 
 def graph_answer(graph: Graph, search: Search, sources: list[str], limit: int) -> GraphAnswer:
@@ -33,12 +34,11 @@ def graph_answer(graph: Graph, search: Search, sources: list[str], limit: int) -
         answers = ((number, entity) for number, (entity, paired) in narrowed if search.is_answer(entity, paired))
     found = dict(islice(answers, limit))
     counts = Counter(name for entity in found.values() for name in entity["harvested_from"])
-    answer = GraphAnswer(found, counts)
     if (following := next(answers, None)) is None:
-        return answer
+        return GraphAnswer(found, counts)
     rest = search.candidates[np.flatnonzero(search.candidates == following[0])[0] :]
-    more = zip(graph.layout.sources, _held_by(graph, rest).sum(axis=1).tolist(), strict=True)
-    return replace(answer, counts=counts + Counter(dict(more)))
+    more = +Counter(dict(zip(graph.layout.sources, _held_by(graph, rest).sum(axis=1).tolist(), strict=True)))
+    return GraphAnswer(found, counts + more, frozenset(more))
 
 
 def _as_told_by(graph: Graph, number: int, sources: list[str]) -> tuple[Json, list[str]]:

@@ -1,6 +1,6 @@
 """Answering a question from a graph. The index gives candidates, and each is checked once it is fused."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from harvester._fuse.entities import fuse
 from harvester._graph.graph import Graph
 from harvester._identifiers.question import Condition, Question, Wanted, is_in_years, meets, titles_of
-from harvester._model.kinds import Kind
+from harvester._model.kinds import Kind, kinds_asked
 from harvester._model.publication import newness
 from harvester._model.records import Json
 from harvester._runtime.folding import words_in
@@ -19,6 +19,7 @@ Entities = NDArray[np.int64]
 
 _MOST_SUBJECTS = 1000
 _NONE: Entities = np.empty(0, np.int64)
+_NOTHING = Wanted(frozenset(), frozenset())
 
 
 class _Subject(NamedTuple):
@@ -27,9 +28,10 @@ class _Subject(NamedTuple):
 
 
 class Search:
-    def __init__(self, graph: Graph, question: Question) -> None:
+    def __init__(self, graph: Graph, question: Question, told: Mapping[Condition, Wanted] | None = None) -> None:
+        """`told` is what else meets each condition, by the word of sources that have just been asked."""
         self._graph, self._question = graph, question
-        self._subjects = {condition: self._subject(condition) for condition in question.conditions}
+        self._subjects = {each: self._subject(each, (told or {}).get(each, _NOTHING)) for each in question.conditions}
 
     def wanted(self, condition: Condition) -> Wanted:
         """As far as this graph knows the condition's subject."""
@@ -85,25 +87,21 @@ class Search:
             sets.append(graph.placement[graph.words.records_with(words)].astype(np.int64))
         return reduce(np.intersect1d, map(np.unique, sets)) if sets else None
 
-    def _subject(self, condition: Condition) -> _Subject:
+    def _subject(self, condition: Condition, told: Wanted) -> _Subject:
         graph, query = self._graph, condition.subject
-        named = graph.matching(query.names, _MOST_SUBJECTS)
         if condition.relation == "cited_by":
+            named = graph.matching(query.names, _MOST_SUBJECTS)
             cited = Wanted.cited_by(graph.entities([each for each in named if graph.kind(each) == "product"]))
-            return _Subject(cited, np.array(graph.matching(cited.urls), np.int64))
-        targets = np.array(named, np.int64)
-        outside = [graph.referrers.of_unknown(name, field) for name in query.names for field in condition.fields]
+            return _Subject(cited.plus(told), np.array(graph.matching(cited.urls | told.urls | told.pids), np.int64))
+        names = {*query.names, *told.urls, *told.pids}
+        targets = np.array(graph.matching(names, _MOST_SUBJECTS), np.int64)
+        outside = [graph.referrers.of_unknown(name, field) for name in names for field in condition.fields]
         if "funding_agency" in condition.fields and self._question.kind == "product":  # a funder, through its grants
-            grants = [graph.referrers.of_unknown(name, "funding_agency") for name in query.names]
+            grants = [graph.referrers.of_unknown(name, "funding_agency") for name in names]
             targets = np.concatenate([targets, graph.referrers.of_any(targets, "funding_agency"), *grants])
         found = [graph.referrers.of_any(targets, field) for field in condition.fields]
         urls = ({"local_identifier": url} for url in graph.entity_urls.take(targets).to_pylist())
-        return _Subject(Wanted.named_by(query, urls), np.concatenate([_NONE, *found, *outside]))
-
-
-def kinds_asked(kind: Kind) -> tuple[Kind, ...]:
-    """Generic agents go with the persons, as in the OpenAPI's listings."""
-    return ("person", "agent") if kind == "person" else (kind,)
+        return _Subject(Wanted.named_by(query, urls).plus(told), np.concatenate([_NONE, *found, *outside]))
 
 
 def has_words(entity: Json, words: tuple[str, ...]) -> bool:

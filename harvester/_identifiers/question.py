@@ -22,6 +22,14 @@ FIELDS: dict[Relation, tuple[str, ...]] = {
     "funded_by": ("funding", "funding_agency"),
     "in": ("in", "hosting_data_source"),
 }
+#: What each relation's subject can be.
+SUBJECT_KINDS: dict[Relation, frozenset[Kind]] = {
+    "by": frozenset({"person", "organisation", "agent"}),
+    "cites": frozenset({"product"}),
+    "cited_by": frozenset({"product"}),
+    "funded_by": frozenset({"grant", "organisation", "agent"}),
+    "in": frozenset({"venue", "datasource"}),
+}
 _IN_WORDS = {"by": "by", "cites": "citing", "cited_by": "cited by", "funded_by": "funded by", "in": "in"}
 #: The reference fields whose targets a list of answers shows.
 SHOWN_FIELDS = frozenset({"by", "in", "hosting_data_source", "funding", "funding_agency", "affiliation"})
@@ -85,6 +93,9 @@ class Wanted(NamedTuple):
         urls = frozenset(url for each in subjects for url in each.get("related_products", {}).get("cites", ()))
         return cls(urls, frozenset(pid.name for url in urls if (pid := pid_in_url(url))))
 
+    def plus(self, other: "Wanted") -> "Wanted":
+        return Wanted(self.urls | other.urls, self.pids | other.pids)
+
     def has(self, reference: str) -> bool:
         return reference in self.urls or bool(self.pids and (pid := pid_in_url(reference)) and pid.name in self.pids)
 
@@ -94,7 +105,7 @@ def kinds_named_by(query: Query) -> set[Kind]:
     scheme, _, value = query.pid.name.partition(":") if query.pid else ("url", "", "")
     if scheme == "openalex":
         return _OPENALEX_KINDS.get(value[0], {"topic"})
-    linked = {kind for kind in KINDS if scheme in LINKING[kind]}
+    linked: set[Kind] = {kind for kind in KINDS if kind != "agent" and scheme in LINKING[kind]}
     if scheme == "ror":  # CESSDA calls an archive by its ROR, as a venue and as a data source
         linked |= {"venue", "datasource"}
     return linked if linked and scheme not in _NAME_ANYTHING else set(KINDS)

@@ -34,3 +34,8 @@ def require_kind(word: str) -> Kind:
     if kind := kind_named(word):
         return kind
     raise UsageError(f"{word!r} is not a kind of entity; use one of {', '.join(KINDS)}")
+
+
+def kinds_asked(kind: Kind) -> tuple[Kind, ...]:
+    """Generic agents go with the persons, as in the OpenAPI's listings."""
+    return ("person", "agent") if kind == "person" else (kind,)

@@ -26,6 +26,10 @@ class SourceAnswer:
     limited: bool = False  # it has more answers to a question than the limit let through
     total: int | None = None  # how many it has, if that is known
 
+    @property
+    def complete(self) -> bool:
+        return not (self.status == "failed" or self.incomplete)
+
     def to_json(self) -> dict[str, Any]:
         always = ("status", "cached") if self.status in ("found", "not_found") else ("status",)
         return {name: value for name, value in asdict(self).items() if value or name in always}
@@ -43,8 +47,7 @@ class Resolution:
     @property
     def complete(self) -> bool:
         """Whether every source that could be asked gave its whole answer."""
-        failed = any(each.status == "failed" or each.incomplete for each in self.sources.values())
-        return not (failed or self.error)
+        return not self.error and all(each.complete for each in self.sources.values())
 
     @property
     def limited(self) -> bool:

@@ -1,15 +1,16 @@
 """A provider's departures from the OpenAPI. The defaults are the specification."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import yaml
 from pydantic import Field, field_validator, model_validator
 
 from harvester._identifiers.pids import Pid
-from harvester._model.kinds import COLLECTIONS
+from harvester._model.kinds import COLLECTIONS, Kind
 from harvester._read.crosswalks import SERVICES
 from harvester._registry.filters import FilterRules
 from harvester._registry.rates import Allowances
@@ -50,6 +51,8 @@ class Profile(Settings):
     value_pattern: Pattern = "[^,]*"
     values_are_patterns: bool = False
     plain_filters: bool = False
+    # Questions
+    find_filters: list[str] | None = None
     # Local identifiers
     by_id: Literal["either", "url", "short", "never"] = "either"
     id_prefixes: list[str] | None = None
@@ -111,6 +114,11 @@ class Profile(Settings):
         else:
             named = _NAMED_BY.get("fundref" if pid.name.startswith("fundref:") else pid.scheme, list(COLLECTIONS))
         return [listing for listing in named if listing in self.listings]
+
+    def listing_only(self, kinds: Collection[Kind]) -> Self:
+        """With only the listings of these kinds, if any are named."""
+        listings = {name: path for name, path in self.listings.items() if COLLECTIONS[name] in kinds}
+        return self.model_copy(update={"listings": listings}) if kinds else self
 
     def key_for(self, listing: str) -> str:
         return self.pid_key or ("identifiers.id" if listing in ("products", *_AGENTS) else "identifiers.value")

@@ -20,6 +20,10 @@ opencitations:
     openalex: [products, venues]
   also_as_url: []
   value_pattern: '[^,&#"\\]*'  # the query is decoded before it is split, and values go into SPARQL unescaped
+  find_filters: [  # it also takes those on affiliations and funding, and they never match
+    cf.search.title, cf.search.name, cf.search.family_name, cf.cites, cf.cites_doi, cf.cited_by, cf.cited_by_doi,
+    cf.contributions_orcid, contributions.by.identifiers.id, contributions.by.local_identifier,
+  ]
   by_id: url
   id_prefixes: [https://w3id.org/oc/meta/]
   first_page: 1
@@ -43,6 +47,7 @@ cessda:
   also_as_url: [doi, orcid, ror]  # values are as the archive wrote them
   value_pattern: ".*"  # its older code splits the filter before it decodes it
   values_are_patterns: true  # in its older code
+  find_filters: [cf.search.title, cf.search.name, cf.search.labels, cf.contributions_orcid, cf.contributions_aff_ror]
   short_id: '^(.+)\?lang=\w+$'
   first_page: 1
   page_size: 150
@@ -70,6 +75,10 @@ doira:
   schemes:
     doi: [products, grants]
   pid_in_path: true
+  find_filters: [  # it takes a second filter that it does not know for a part of the first one's value
+    cf.search.title, cf.contributions_orcid, cf.contributions_aff_ror, cf.cites_doi, cf.cited_by_doi,
+    funding_agency.identifiers.value,
+  ]
   by_id: url
   id_prefixes: [https://doi.org/]
   first_page: 1
@@ -84,6 +93,7 @@ ehri:
     topics: entities?type=topic
     datasources: entities?type=datasource
   also_as_url: []
+  find_filters: []  # it ignores filters
   by_id: never
   size_parameter: limit
   page_size: 500
@@ -105,6 +115,7 @@ bip:
 sshoc:
   listings: [products, persons]
   schemes: {}  # it ignores filters
+  find_filters: []
   by_id: short
   id_prefixes: [https://marketplace.sshopencloud.eu/]
   first_page: 1

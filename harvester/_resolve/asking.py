@@ -1,7 +1,7 @@
 """One source's share of a list of IDs. Each source is asked on its own, so a slow one holds up no other."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import anyio
 
 from harvester._errors import QuotaError, SourceError, UnreachableError, UnsupportedError
 from harvester._identifiers.query import Query
+from harvester._model.kinds import Kind
 from harvester._model.records import Record
 from harvester._model.results import SourceAnswer
 from harvester._net.answers import Answer
@@ -47,14 +48,28 @@ def _is_long_pause(error: SourceError) -> bool:
     return isinstance(error, QuotaError) and not isinstance(error, ThrottledError)
 
 
-class SourceAsker:
-    """An ID's deadline does not run during a pause, nor, in a list (`patient`), while it queues for the rate limit."""
+@contextmanager
+def within(client: Client, seconds: float, patient: bool) -> Iterator[None]:
+    """Ends its block with an UnreachableError when the time is up."""
+    with client.quota.deadline(seconds, patient) as deadline:
+        yield
+    if deadline.scope.cancelled_caught:
+        cause = f": {deadline.trouble}" if deadline.trouble else ""
+        raise UnreachableError(f"no answer in {seconds:g} s{cause}")
 
-    def __init__(self, client: Client, mode: Mode, timeout: float, patient: bool) -> None:
+
+class SourceAsker:
+    """An ID's deadline does not run during a pause, nor, in a list (`patient`), while it queues for the rate limit.
+
+    With `only`, an API is asked just for matches of these kinds, and not for what they refer to.
+    """
+
+    def __init__(self, client: Client, mode: Mode, timeout: float, patient: bool, only: Collection[Kind] = ()) -> None:
         self._client, self._mode, self._timeout, self._patient = client, mode, timeout, patient
         source, base = client.source, client.registry.base_of(client.name)
         self._resolver = Resolver(source.resolver, base) if source.resolver else None
-        self._api = Api(source.api, source.profile, base) if source.api else None
+        self._api = Api(source.api, source.profile.listing_only(only), base) if source.api else None
+        self._completes = not only
         self._service: ServiceApi | None = None
         self._batches: Batches | None = None
         if source.api and source.profile.service:
@@ -88,6 +103,11 @@ class SourceAsker:
                 reply = Reply(SourceAnswer("failed", detail=self._client.describe_unexpected(error)), Lookup(query))
             deliver(query, reply)
 
+    async def ask_one(self, query: Query) -> Reply:
+        replies: dict[Query, Reply] = {}
+        await self.ask([query], replies.__setitem__)
+        return replies[query]
+
     async def _shares(self, group: list[Query]) -> dict[Query, Answer]:
         """Each ID's share of the answer to a batch. A large batch has the time of several IDs."""
         if not self._batches or len(group) == 1:
@@ -115,11 +135,8 @@ class SourceAsker:
         if anyio.current_time() < self._resting_until:
             raise UnreachableError(f"not asked, as it failed the IDs before: {self._last_silence}")
         try:
-            with self._client.quota.deadline(seconds, self._patient) as deadline:
+            with within(self._client, seconds, self._patient):
                 yield
-            if deadline.scope.cancelled_caught:
-                cause = f": {deadline.trouble}" if deadline.trouble else ""
-                raise UnreachableError(f"no answer in {seconds:g} s{cause}")
         except UnreachableError as error:
             if self._mode is not Mode.OFFLINE and not matches and not _is_long_pause(error):
                 self._silences, self._last_silence = self._silences + 1, str(error)
@@ -153,7 +170,9 @@ class SourceAsker:
             return await self._ask_service(self._service, session, lookup, share)
         assert self._api
         await self._api.ask(session, lookup)
-        return await self._api.complete(session, lookup, 1 if self._patient else self._client.rate_limits.parallel)
+        if self._completes:
+            await self._api.complete(session, lookup, 1 if self._patient else self._client.rate_limits.parallel)
+        return None
 
     async def _ask_service(self, api: ServiceApi, session: Session, lookup: Lookup, share: Answer | None) -> None:
         """A batch's "not found" does not answer one who asks for that ID alone, if batches miss anything."""

@@ -30,13 +30,34 @@ def resolution_of(
     query: Query, names: list[str], replies: dict[str, Reply], registry: Registry, graph: "Graph | None"
 ) -> Resolution:
     """`names` are the sources in question; `replies`, those of them that were asked."""
-    if query.local:  # the same id under the source's own base finds it in the graph
-        wanted = [local_url(query.local, base) for name in names for base in _bases(name, registry, graph)]
-    else:
-        wanted = query.names
+    wanted = names_in_graph(query, names, registry, graph)
     live = [replace(record, source=name) for name, reply in replies.items() for record in reply.lookup.records]
     in_graph = graph.matching(wanted, MAX_FROM_GRAPH + 1) if graph else []
-    known = _harvested(graph, _context(graph, in_graph[:MAX_FROM_GRAPH], live, registry), live) if graph else []
+    merged = linked(live, in_graph[:MAX_FROM_GRAPH], names, registry, graph)
+    ranked = [cluster for name in wanted for cluster in merged.find(name)] + merged.clusters
+    matched = {each.url: each for each in ranked if any(_is_match(record, query) for record in each.records)}
+    holders = {record.source for cluster in matched.values() for record in cluster.records}
+    matches = fuse(list(matched.values()), merged)
+    said = {name: reply.answer for name, reply in replies.items()}
+    answers = {name: source_answer(name, said.get(name), name in holders, graph, registry) for name in names}
+    if len(in_graph) > MAX_FROM_GRAPH:
+        answers |= {name: _cut_short(answers[name]) for name in holders}
+    referenced = referenced_by(matches, merged, graph)
+    return Resolution(str(query), cast(list[Entity], matches), cast(list[Entity], referenced), answers)
+
+
+def names_in_graph(query: Query, names: list[str], registry: Registry, graph: "Graph | None") -> list[str]:
+    """A source's own id is there under the source's base."""
+    if not query.local:
+        return query.names
+    return [local_url(query.local, base) for name in names for base in _bases(name, registry, graph)]
+
+
+def linked(
+    live: list[Record], entities: list[int], names: list[str], registry: Registry, graph: "Graph | None"
+) -> MemoryGraph:
+    """The records that sources have just sent, with those that the named sources have in these harvested entities."""
+    known = _harvested(graph, _context(graph, entities, live, registry), live) if graph else []
     fresh = {(record.source, record.url, record.kind) for record in live if record.form == FULL}
     harvested = [
         record
@@ -47,17 +68,11 @@ def resolution_of(
     records, priorities = [*live, *harvested], {name: n for n, name in enumerate(registry.sources)}
     for record in records:
         record.priority = priorities[record.source]
-    matching = {id(r) for r in records if carries(r, query) or query.url == with_kind(r.url, r.kind)}
-    merged = MemoryGraph(records, registry.curation, graph, known)
-    ranked = [cluster for name in wanted for cluster in merged.find(name)] + merged.clusters
-    matched = {each.url: each for each in ranked if any(id(record) in matching for record in each.records)}
-    holders = {record.source for cluster in matched.values() for record in cluster.records}
-    matches = fuse(list(matched.values()), merged)
-    answers = {name: _answer(name, replies.get(name), name in holders, graph, registry) for name in names}
-    if len(in_graph) > MAX_FROM_GRAPH:
-        answers |= {name: _cut_short(answers[name]) for name in holders}
-    referenced = referenced_by(matches, merged, graph)
-    return Resolution(str(query), cast(list[Entity], matches), cast(list[Entity], referenced), answers)
+    return MemoryGraph(records, registry.curation, graph, known)
+
+
+def _is_match(record: Record, query: Query) -> bool:
+    return carries(record, query) or query.url == with_kind(record.url, record.kind)
 
 
 def _cut_short(answer: SourceAnswer) -> SourceAnswer:
@@ -74,7 +89,7 @@ def _context(graph: "Graph", matches: list[int], live: list[Record], registry: R
     """The matches, and the harvested entities that any of these records could link with."""
     found, asked = dict.fromkeys(matches), set[str]()
     records: Iterable[Record] = [*live, *(r for cluster in graph.clusters(matches) for r in cluster.records)]
-    while len(found) < MAX_FROM_GRAPH:
+    while len(found) < len(matches) + MAX_FROM_GRAPH:
         keys = [key for record in records for key in keys_of(record)]
         names = {name for role, name in keys if role <= Role.LESSER} | set(other_spellings(keys))
         names = {*names, *(other for name in names for other in registry.curation.joined_with(name))} - asked
@@ -111,16 +126,19 @@ def _harvested(graph: "Graph", numbers: list[int], live: list[Record]) -> list[H
     ]
 
 
-def _answer(name: str, reply: Reply | None, holds: bool, graph: "Graph | None", registry: Registry) -> SourceAnswer:
-    if reply and reply.answer.status == "found":
-        return reply.answer
-    failed = reply is not None and reply.answer.status == "failed"
+def source_answer(
+    name: str, reply: SourceAnswer | None, holds: bool, graph: "Graph | None", registry: Registry
+) -> SourceAnswer:
+    """From its `reply`, if it was asked, and whether it `holds` a record of a match."""
+    if reply and reply.status == "found":
+        return reply
+    failed = reply is not None and reply.status == "failed"
     if holds:
-        detail = f"from the harvest; {reply.answer.detail}" if reply and failed else "from the harvest"
+        detail = f"from the harvest; {reply.detail}" if reply and failed else "from the harvest"
         return SourceAnswer("found", cached=True, stale=failed, incomplete=failed, detail=detail)
     is_in_graph = graph is not None and name in graph.layout.sources
-    if reply and not (reply.answer.status == "unsupported" and is_in_graph and registry.sources[name].dump):
-        return reply.answer
+    if reply and not (reply.status == "unsupported" and is_in_graph and registry.sources[name].dump):
+        return reply
     if is_in_graph:
         return SourceAnswer("not_found", cached=True)
     return SourceAnswer("unsupported", detail="it has only a dump, which has not been harvested")

@@ -20,6 +20,7 @@ from harvester._graph.graph import Graph
 from harvester._graph.published import GraphStore
 from harvester._graph.referenced import MAX_FROM_GRAPH, referenced_by
 from harvester._identifiers.curation import Curation
+from harvester._identifiers.question import SHOWN_FIELDS
 from harvester._link.memory import MemoryGraph
 from harvester._model.kinds import COLLECTIONS, Kind
 from harvester._model.ontology import API_CONTEXT_URL, CONTEXT_URL, OWN_TERMS, output_context
@@ -141,7 +142,12 @@ class _Skg:
         }
         meta |= {"prev_page": link(min(number - 1, last))} if number > 1 else {}
         meta |= {"next_page": link(number + 1)} if number < last else {}
-        return _json({"@context": _CONTEXT, "meta": meta, "@graph": list(map(conform, catalogue.graph.entities(page)))})
+        graph = catalogue.graph
+        entities = graph.entities(page)
+        if request.query_params.get("include") == "referenced":  # `find` knows our server by this word in `meta`
+            entities += referenced_by(entities, MemoryGraph([], Curation(), graph), graph, SHOWN_FIELDS)
+            meta |= {"included": "referenced"}
+        return _json({"@context": _CONTEXT, "meta": meta, "@graph": list(map(conform, entities))})
 
     def _of_run(self, request: Request) -> tuple[int, Catalogue]:
         """Links name their run, so that a harvest in the middle of a client's paging shifts nothing."""

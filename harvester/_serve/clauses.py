@@ -12,9 +12,9 @@ from harvester._errors import UnsupportedError
 from harvester._fuse.entities import fuse
 from harvester._graph.abstracts import Abstracts, abstracts_of
 from harvester._graph.graph import Graph
-from harvester._graph.search import Entities, Search, kinds_asked
+from harvester._graph.search import Entities, Search
 from harvester._identifiers.question import Question
-from harvester._model.kinds import Kind
+from harvester._model.kinds import Kind, kinds_asked
 from harvester._model.publication import newness
 from harvester._model.records import Json
 from harvester._runtime.folding import words_in

@@ -1,6 +1,8 @@
 """Asking the OpenAPI about one identifier."""
 
 import re
+from collections.abc import Container
+from typing import Any
 from urllib.parse import quote, unquote
 
 from harvester._errors import SourceError, UnsupportedError
@@ -10,7 +12,7 @@ from harvester._identifiers.pids import Pid, pid_in_url
 from harvester._identifiers.query import Query
 from harvester._model.kinds import COLLECTIONS, FAMILY, Kind
 from harvester._model.records import FULL, Record, Role
-from harvester._model.references import references_in
+from harvester._model.references import REFERENCE_FIELDS, references_in
 from harvester._net.answers import Answer
 from harvester._net.client import Session
 from harvester._read.reader import items_of
@@ -27,21 +29,26 @@ _MAX_PAGES = 3
 
 def by_id_urls(api: str, profile: Profile, listing: str, identifier: str, base: str) -> list[str]:
     """The URLs at which a local identifier may be, likeliest first."""
-    if profile.by_id == "never":
-        return []
-    if not is_url(identifier):
-        ids = [local_url(identifier, [*(profile.id_prefixes or ()), base][0]) if profile.by_id == "url" else identifier]
-    elif profile.by_id == "url":
-        ids = [identifier]
-    elif profile.by_id == "short":
-        ids = [unquote(identifier.removeprefix(base) if identifier.startswith(base) else identifier.rpartition("/")[2])]
-    else:
-        ids = local_ids(identifier, base)
+    ids = [] if profile.by_id == "never" else _id_spellings(profile, identifier, base)
     segments = (quote(each, safe="") if is_url(each) else path_segment(each) for each in ids if each)
     return [f"{api}/{profile.listings[listing]}/{segment}" for segment in segments]
 
 
-def _spellings(pid: Pid, profile: Profile) -> list[str]:
+def _id_spellings(profile: Profile, identifier: str, base: str) -> list[str]:
+    if not is_url(identifier):
+        return [
+            local_url(identifier, [*(profile.id_prefixes or ()), base][0]) if profile.by_id == "url" else identifier
+        ]
+    if profile.by_id == "url":
+        return [identifier]
+    if profile.by_id == "short":
+        return [
+            unquote(identifier.removeprefix(base) if identifier.startswith(base) else identifier.rpartition("/")[2])
+        ]
+    return local_ids(identifier, base)
+
+
+def filter_spellings(pid: Pid, profile: Profile) -> list[str]:
     """The values under which a filter may find it, likeliest first."""
     values = [pid.value, *([f"https://{pid.scheme}.org/{pid.value}"] if pid.scheme in profile.also_as_url else [])]
     if not profile.values_are_patterns:
@@ -95,13 +102,17 @@ class Api:
             if listings := profile.listings_for(query.pid):
                 return listings
             raise UnsupportedError(f"it cannot be asked by {query.pid.scheme}")
-        if query.url and not self._could_be_own(query.url):
+        if query.url and not self.could_be_own(query.url):
             raise UnsupportedError("this is not one of its URLs")
         return list(profile.listings)
 
-    def _could_be_own(self, url: str) -> bool:
+    def could_be_own(self, url: str) -> bool:
         prefixes = self._profile.id_prefixes
         return prefixes is None or url.startswith((*prefixes, self._base, self._url))
+
+    def spellings_of(self, record: Record) -> list[str]:
+        """Of its local identifier, as the provider may want it in a filter."""
+        return _id_spellings(self._profile, record.url, record.scope)
 
     async def _by_pid(self, session: Session, lookup: Lookup, listing: str, pid: Pid) -> bool:
         """False if the provider has no such listing."""
@@ -115,7 +126,7 @@ class Api:
         if not re.fullmatch(profile.value_pattern, pid.value):
             raise UnsupportedError(f"its filter cannot carry the characters of this {pid.scheme}")
         before = len(lookup.matches)
-        for value in _spellings(pid, profile):
+        for value in filter_spellings(pid, profile):
             if not await self._filtered(session, lookup, listing, pid, value):
                 return False
             if len(lookup.matches) > before:
@@ -145,7 +156,7 @@ class Api:
                 raise UnsupportedError("it ignores the filter, and answers with other records")
             if number == _MAX_PAGES or not page.next:
                 break
-            answer, asked = await self._next_page(session, url, page.next)
+            answer, asked = await self.next_page(session, url, page.next)
             page = page_of(answer, asked, self._url)
         if len(lookup.matches) == before and seen < (page.total or 0):
             lookup.remark = f"it declares {page.total:,} matches, and sent {seen}"
@@ -153,7 +164,7 @@ class Api:
                 raise SourceError(f"{lookup.remark} in {_MAX_PAGES} pages")
         return True
 
-    async def _next_page(self, session: Session, first: str, link: str) -> tuple[Answer, str]:
+    async def next_page(self, session: Session, first: str, link: str) -> tuple[Answer, str]:
         for url in dict.fromkeys([link, under_path_of(first, link)]):
             if (answer := await session.get(url)).ok:
                 return answer, url
@@ -173,18 +184,26 @@ class Api:
         if not answer.ok:
             return False
         document = answer.json
-        if ids := [item for item in items_of(document) or () if isinstance(item, str)]:  # it lists only references
-            stubs = {"@context": document.get("@context") if isinstance(document, dict) else None}
-            records, _ = await read_answer(stubs | {"@graph": [{"@id": each} for each in ids]}, session, "topic")
-            for record in records[: session.client.registry.limits.referenced]:
-                fetched = Lookup(Query(url=record.url))
-                await self._by_id(session, fetched, listing, record.scope)
+        if any(isinstance(item, str) for item in items_of(document) or ()):
+            for fetched in await self.fetch_listed(session, listing, document):
                 lookup.take(fetched.records, [], fetched.matches)
             return bool(lookup.matches)
         records, rejected = await read_answer(document, session, COLLECTIONS[listing])
         return lookup.take(records, rejected, [record for record in records if record.form == FULL])
 
-    async def complete(self, session: Session, lookup: Lookup, at_once: int) -> None:
+    async def fetch_listed(self, session: Session, listing: str, document: Any) -> list[Lookup]:
+        """The records of a page that lists only references to them."""
+        stubs = {"@context": document.get("@context") if isinstance(document, dict) else None}
+        ids = [{"@id": item} for item in items_of(document) or () if isinstance(item, str)]
+        records, _ = await read_answer(stubs | {"@graph": ids}, session, "topic")
+        lookups = [Lookup(Query(url=record.url)) for record in records[: session.client.registry.limits.referenced]]
+        for record, fetched in zip(records, lookups, strict=False):
+            await self._by_id(session, fetched, listing, record.scope)
+        return lookups
+
+    async def complete(
+        self, session: Session, lookup: Lookup, at_once: int, fields: Container[str] = REFERENCE_FIELDS
+    ) -> None:
         """Fetches what the matches only refer to, nearest first. Related products are left: they have no end."""
         allowance = limit = session.client.registry.limits.referenced
         asked: set[tuple[str, Kind]] = set()
@@ -202,7 +221,7 @@ class Api:
                     lookup.records += fetched.records
                     return
 
-        while wanted := [each for each in self._missing(lookup) if each[:2] not in asked]:
+        while wanted := [each for each in self._missing(lookup, fields) if each[:2] not in asked]:
             await map_concurrently(fetch, wanted[:allowance], at_once)
             if len(wanted) > allowance:
                 lookup.remark = f"only the first {limit} entities that it refers to were fetched (limits.referenced)"
@@ -212,7 +231,7 @@ class Api:
         if failures:
             raise failures[0]
 
-    def _missing(self, lookup: Lookup) -> list[tuple[str, Kind, str]]:
+    def _missing(self, lookup: Lookup, fields: Container[str]) -> list[tuple[str, Kind, str]]:
         held: dict[tuple[str, Kind], list[Record]] = {}
         for record in lookup.records:
             for name in (name for role, name in keys_of(record) if role <= Role.LESSER):
@@ -222,13 +241,13 @@ class Api:
         for record in reached:
             for field, reference in references_in(record.data):
                 url, kind = split_kind(reference)[0], field.target
-                if kind is None or kind == "product":
+                if kind is None or kind == "product" or field.name not in fields:
                     continue
                 name = named.name if (named := pid_in_url(url)) else url
                 known = [each for each in held.get((name, FAMILY[kind]), []) if _may_be(each.kind, kind)]
                 reached += [each for each in known if id(each) not in seen]
                 seen.update(map(id, known))
-                if not known and not is_volatile(url) and self._could_be_own(url):
+                if not known and not is_volatile(url) and self.could_be_own(url):
                     missing.setdefault((url, kind), record.scope)
         # A venue or a grant comes before the two-hundredth author.
         return sorted(

@@ -32,6 +32,16 @@ def has(record, paths, value):
     return any(bare(value) == bare(each) for path in paths.split() for each in values_at(record, path))
 
 
+def words_at(record, path):
+    return set(re.findall(r"\w+", " ".join(values_at(record, path))))
+
+
+def ranked(records, path, words):
+    """Those with any of the words, the most first."""
+    scored = [(len(words_at(each, path) & set(words.lower().split())), each) for each in records]
+    return [each for score, each in sorted(scored, key=lambda each: -each[0]) if score]
+
+
 def cursor_after(key):
     """It has the characters that a client must encode."""
     return "+/" + base64.b64encode(json.dumps(key).encode()).decode()
@@ -61,7 +71,7 @@ class Crossref:
         "member": "member",
         "issn": "ISSN",
         "isbn": "ISBN",
-        "orcid": "author.ORCID editor.ORCID",
+        "orcid": "author.ORCID editor.ORCID project.lead-investigator.ORCID",
         "funder": "funder.DOI",
         "award.number": "funder.award",
         "ror-id": "author.affiliation.id.id funder.id.id",
@@ -94,7 +104,7 @@ class Crossref:
         if rows > 1000:
             return self._failed(400, "integer-not-valid", rows)
         for key, colon, value in (pair.partition(":") for pair in params.get("filter", "").split(",") if pair):
-            if not colon or key not in (*self.FILTERS, *self.DATES, "prefix"):
+            if not colon or key not in (*self.FILTERS, *self.DATES, "prefix", "from-pub-date", "until-pub-date"):
                 return self._failed(400, "filter-not-available" if colon else "pair-list-form-invalid", key)
             wanted.setdefault(key, []).append(value)
         found = [
@@ -102,11 +112,23 @@ class Crossref:
             for record in self.records
             if all(any(self._passes(record, key, each) for each in values) for key, values in wanted.items())
         ]
+        if words := params.get("query.bibliographic"):
+            found = ranked(found, "title", words)
+        if params.get("sort") == "published":
+            if "cursor" in params:
+                return self._failed(400, "sort-not-available", "published")
+            found.sort(key=self._published, reverse=params.get("order") == "desc")
         if "cursor" not in params:
-            return self._page(found[:rows], len(found), rows)
+            return self._page(found[int(params.get("offset", 0)) :][:rows], len(found), rows)
         return (self._scrolled if self.scrolls else self._continued)(found, params["cursor"], rows)
 
+    def _published(self, record):
+        return [each or 0 for each in record.get("issued", {}).get("date-parts", [[0]])[0]]
+
     def _passes(self, record, key, value):
+        if key.endswith("pub-date"):
+            year = self._published(record)[0]
+            return year >= int(value) if key.startswith("from") else 0 < year <= int(value)
         if key in self.DATES:
             indexed = record.get("indexed", {}).get("date-time", "2000-01-01T00:00:00Z")[: len(value)]
             return indexed >= value if key.startswith("from") else indexed <= value
@@ -184,7 +206,9 @@ class DataCite:
             return Reply({"errors": [{"status": "400", "title": "The query cannot be parsed."}]}, 400)
         else:
             found = [each for each in self._findable() if self._passes(each, params)]
-        items = found[:size]
+        if params.get("sort") == "-published":
+            found.sort(key=lambda each: str(each["attributes"].get("publicationYear")), reverse=True)
+        items = found[size * (int(params.get("page[number]", 1)) - 1) :][:size]
         if "page[cursor]" in params:
             items = after(found, lambda each: each["id"], key_in(params["page[cursor]"]) or "", size)
             if len(items) == size:
@@ -204,7 +228,10 @@ class DataCite:
         return has_prefix and is_wanted and self._matches(record["attributes"], params.get("query", ""))
 
     def _matches(self, attributes, query):
-        """Of the query language it knows `field:value` and `field:[from TO until]`, joined by AND."""
+        """Of the query language it knows `field:value`, `field:(word AND word)` and `field:[from TO until]`."""
+        for field, words in re.findall(r"([\w.]+):\(([^()]*)\)", query):
+            if not words_at(attributes, field).issuperset(words.split(" AND ")):
+                return False
         for field, value in re.findall(r'([\w.]+):(\[[^]]*]|"[^"]*"|[^\s()]+)', query):
             if span := re.fullmatch(r"\[(\S+) to (\S+)]", value.lower()):
                 if not any(is_within(each, *span.groups()) for each in values_at(attributes, field)):
@@ -246,12 +273,16 @@ class OpenAlex:
         **dict.fromkeys(("ror", "ids.ror"), "ror ids.ror"),
         "doi": "doi ids.doi",
         "orcid": "orcid",
+        "ids.crossref": "ids.crossref",
+        "cites": "referenced_works",
         "issn": "issn issn_l",
         **{
             path: path
             for path in (
                 *("type", "publication_year", "country_code", "funders.id", "primary_location.source.issn"),
                 *("authorships.institutions.ror", "authorships.institutions.lineage", "authorships.author.orcid"),
+                *("authorships.author.id", "authorships.institutions.id", "awards.id", "awards.doi", "funder.id"),
+                *("locations.source.issn", "locations.source.id"),
             )
         },
     }
@@ -296,7 +327,14 @@ class OpenAlex:
             key, _, values = pair.partition(":")
             if key in self.PAID and not self.paid:
                 return Reply({"error": "Plan upgrade required", "message": f"{key} needs a paid plan."}, 429)
-            if key not in (*self.FILTERS, *self.PAID, "doi_starts_with"):
+            if key not in (
+                *self.FILTERS,
+                *self.PAID,
+                "doi_starts_with",
+                "cited_by",
+                "title.search",
+                "display_name.search",
+            ):
                 return self._invalid(f"{key} is not a valid field.")
             if values.count("|") >= 100:
                 return self._invalid(f"Maximum number of values exceeded for {key}.")
@@ -305,11 +343,21 @@ class OpenAlex:
         if "cursor" in params:
             if (key := "" if params["cursor"] == "*" else key_in(params["cursor"])) is None:
                 return self._invalid("Invalid cursor value")
-            items = after(found, lambda each: each["id"], key, size)
-            meta |= {"page": None, "next_cursor": cursor_after(items[-1]["id"]) if items else None}
+            place = self._newest_first if params.get("sort") == "publication_date:desc" else lambda each: each["id"]
+            items = after(found, place, key, size)
+            meta |= {"page": None, "next_cursor": cursor_after(place(items[-1])) if items else None}
         return {"meta": meta, "results": [self._cut(each) for each in items], "group_by": []}
 
+    def _newest_first(self, record):
+        return f"{99999999 - int((record.get('publication_date') or '0').replace('-', ''))} {record['id']}"
+
     def _passes(self, record, key, value):
+        if key.endswith(".search"):
+            return words_at(record, key.removesuffix(".search")).issuperset(value.split())
+        if key == "cited_by":
+            return any(has(each, "id", value) and has(each, "referenced_works", record["id"]) for each in self.records)
+        if key == "publication_year" and "-" in value:
+            return is_within(str(record.get(key)), *value.split("-"))
         if key in self.PAID:
             return record.get(key.removeprefix("from_"), "") >= value
         if key == "doi_starts_with":

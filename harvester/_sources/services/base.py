@@ -35,6 +35,8 @@ class Service(ABC):
     id_prefix: ClassVar[str]
     #: The schemes that `pid_urls` knows.
     schemes: ClassVar[tuple[str, ...]]
+    #: Of those, the ones that name no record of its own, but something that its works mention.
+    only_mentions: ClassVar[tuple[str, ...]] = ()
     #: Of a short list, to see whether the service is there.
     probe_path: ClassVar[str]
     #: A request for many holds at most so many IDs, in a URL of at most so many bytes.

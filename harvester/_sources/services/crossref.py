@@ -25,22 +25,23 @@ from harvester._sources.services.base import (
 
 #: Persons, organisations and venues have no records of their own, and are read from so many works that name them.
 _MENTIONS = 5
-_FILTERS = {"orcid": "orcid", "ror": "ror-id", "issn": "issn", "isbn": "isbn", "fundref": "funder"}
+FILTERS = {"orcid": "orcid", "ror": "ror-id", "issn": "issn", "isbn": "isbn", "fundref": "funder"}
 
 
 class Crossref(Service):
     id_prefix = "https://api.crossref.org/works/"
     probe_path = "works?rows=1"
-    schemes = ("doi", *_FILTERS)
+    schemes = ("doi", *FILTERS)
+    only_mentions = ("orcid", "ror", "issn", "fundref")
     longest_url = 4000  # its request line has been limited to 4,096 bytes
     batches_miss = "a DOI that is an alias of another"
     record_holder = "message"
 
     def pid_urls(self, pid: Pid) -> list[str]:
         scheme, _, value = pid.name.partition(":")
-        if scheme in _FILTERS:
+        if scheme in FILTERS:
             rows = 100 if scheme == "isbn" else _MENTIONS  # the book may come after all its chapters
-            wanted = joined(Condition(_FILTERS[scheme], each) for each in _spellings(scheme, value))
+            wanted = joined(Condition(FILTERS[scheme], each) for each in spellings(scheme, value))
             return [f"{self.api}/works?filter={wanted}&rows={rows}"]
         return [f"{self.api}/works/{path_segment(pid.value)}"] if pid.scheme == "doi" else []
 
@@ -85,7 +86,7 @@ class Crossref(Service):
         return turned_to(url, cursor) if cursor and is_full else None
 
 
-def _spellings(scheme: str, value: str) -> list[str]:
+def spellings(scheme: str, value: str) -> list[str]:
     """An ISBN is matched as it was deposited, which for an older book is with ten digits."""
     has_short_form = scheme == "isbn" and value.startswith("978") and isbn.is_valid(value)
     return [value, isbn.to_isbn10(value)] if has_short_form else [value]

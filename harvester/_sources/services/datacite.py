@@ -20,7 +20,7 @@ from harvester._sources.services.base import (
 )
 
 #: Without these, affiliations and publishers are bare names.
-_IN_FULL = "affiliation=true&publisher=true"
+IN_FULL = "affiliation=true&publisher=true"
 #: Persons and organisations have no records of their own, and are read from so many works that name them.
 _MENTIONS = 5
 _FILTERS = {"orcid": "user-id", "ror": "affiliation-id", "fundref": "funder-id"}
@@ -31,6 +31,7 @@ class DataCite(Service):
     id_prefix = "https://api.datacite.org/dois/"
     probe_path = "dois?page%5Bsize%5D=1"
     schemes = ("doi", "arxiv", *_FILTERS)
+    only_mentions = tuple(_FILTERS)
     longest_url = 8000
     record_holder = "data"
 
@@ -38,7 +39,7 @@ class DataCite(Service):
         scheme, _, value = pid.name.partition(":")
         if scheme in _FILTERS:
             wanted = f"{_FILTERS[scheme]}={encoded(_VALUE_PREFIXES.get(scheme, '') + value)}"
-            return [f"{self.api}/dois?{wanted}&page%5Bsize%5D={_MENTIONS}&{_IN_FULL}"]
+            return [f"{self.api}/dois?{wanted}&page%5Bsize%5D={_MENTIONS}&{IN_FULL}"]
         url = self.record_url(_doi_of(pid) or "")
         return [url] if url else []
 
@@ -47,7 +48,7 @@ class DataCite(Service):
             return None
         if doi.value.endswith("/") and "," not in doi.value:  # its route drops a final slash
             return self.batch_url("doi", [doi.value])
-        return f"{self.api}/dois/{path_segment(doi.value)}?{_IN_FULL}"
+        return f"{self.api}/dois/{path_segment(doi.value)}?{IN_FULL}"
 
     def identity(self, item: Json) -> str | None:
         doi = text(at(item, "attributes", "doi")) or text(item.get("id"))
@@ -68,7 +69,7 @@ class DataCite(Service):
         return Batchable("doi", doi) if doi and "," not in doi else None
 
     def batch_url(self, group: str, values: list[str]) -> str:
-        return f"{self.api}/dois?ids={','.join(map(encoded, values))}&page%5Bsize%5D={len(values)}&{_IN_FULL}"
+        return f"{self.api}/dois?ids={','.join(map(encoded, values))}&page%5Bsize%5D={len(values)}&{IN_FULL}"
 
     def is_withdrawn(self, item: Json) -> bool:
         return at(item, "attributes", "state") not in (None, "findable")
@@ -81,7 +82,7 @@ class DataCite(Service):
             wanted["query"] = f"({wanted['query']}) AND {lately}" if "query" in wanted else lately
         query = "&".join(f"{key}={encoded(value)}" for key, value in wanted.items())
         paging = f"page%5Bsize%5D={selection.page_size}&page%5Bcursor%5D=1"
-        return f"{self.api}/{selection.route}?{query}&state=findable&disable-facets=true&{_IN_FULL}&{paging}"
+        return f"{self.api}/{selection.route}?{query}&state=findable&disable-facets=true&{IN_FULL}&{paging}"
 
     def next_url(self, url: str, document: Any) -> str | None:
         """Its link drops some filters, and would lead through all of DataCite. Only the cursor is taken from it."""

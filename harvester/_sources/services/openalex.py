@@ -46,14 +46,14 @@ _NAMED_AT = {
 }
 _BATCHED = ("doi", "pmid", "orcid", "issn")
 #: A filter has no way to escape these.
-_SYNTAX = re.compile(r'[,|+"!\s]')
+SYNTAX = re.compile(r'[,|+"!\s]')
 _AUTHORS_IN_A_LIST = 100
 
 
 class OpenAlex(Service):
     id_prefix = "https://openalex.org/"
     probe_path = "works?per_page=1"
-    schemes = ("openalex", *_NAMED_AT)
+    schemes = ("openalex", "fundref", *_NAMED_AT)
     longest_url = 8000  # its request line is limited to 8,190 bytes
     largest_page = 100
 
@@ -61,6 +61,8 @@ class OpenAlex(Service):
         if pid.scheme == "openalex":
             return list(filter(None, [self.record_url(pid.value)]))
         scheme, value = _named(pid)
+        if scheme == "fundref":
+            return [f"{self.api}/funders?filter=ids.crossref:{encoded(value)}"]
         return [f"{self.api}/{route}/{scheme}:{path_segment(value)}" for route in _NAMED_AT.get(scheme, ())]
 
     def record_url(self, identity: str) -> str | None:
@@ -83,7 +85,7 @@ class OpenAlex(Service):
 
     def batchable(self, pid: Pid) -> Batchable | None:
         scheme, value = _named(pid)
-        return Batchable(scheme, value) if scheme in _BATCHED and not _SYNTAX.search(value) else None
+        return Batchable(scheme, value) if scheme in _BATCHED and not SYNTAX.search(value) else None
 
     def batch_url(self, group: str, values: list[str]) -> str:
         """The page is as large as can be, since one DOI can be on several works."""
@@ -112,7 +114,8 @@ def _named(pid: Pid) -> tuple[str, str]:
     """An arXiv paper is found by the DOI that arXiv registers for it."""
     if pid.scheme == "arxiv":
         return "doi", f"10.48550/arxiv.{pid.value}"
-    return "issn" if pid.name.startswith("issn:") else pid.scheme, pid.value
+    scheme, _, value = pid.name.partition(":")
+    return scheme, value
 
 
 SERVICE = OpenAlex

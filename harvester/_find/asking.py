@@ -96,11 +96,12 @@ class _Attempt:
     async def _subject(self, searcher: Searcher, condition: Condition) -> Subject:
         """With the source's own record of it, where that is needed."""
         known = replace(self._asked.subjects[condition], source=self._session.client.name)
-        lacks_an_id = searcher.related(condition.relation, known) == []
-        if searcher.needs_subjects or lacks_an_id:
-            await self._lookups.ask_by_other_ids(condition, known, all_of_them=not searcher.needs_subjects)
+        relation = condition.relation
+        if searcher.needs_subjects or relation == "cited_by" or searcher.related(relation, known) == []:
+            is_several = relation == "funded_by" and not searcher.needs_subjects  # a funder's DOIs are a record each
+            await self._lookups.ask_by_other_ids(condition, known, all_of_them=is_several)
         subject = replace(known, records=(*known.records, *self._lookups.records(condition)))
-        is_funder = condition.relation == "funded_by" and "grant" not in subject.kinds
+        is_funder = relation == "funded_by" and "grant" not in subject.kinds
         if is_funder and searcher.needs_subjects and searcher.kind == "product":
             return replace(subject, grants=await self._grants_of(condition, subject))
         return subject
@@ -134,10 +135,13 @@ class _Attempt:
         lookups = [each for each in lookups if each.status in ("found", "not_found")]
         cached = not session.asked and all(each.cached for each in lookups)
         stale = session.stale or any(each.stale for each in lookups)
-        if not search or not search.matches:
+        if not search:
             return Answered(SourceAnswer("not_found", cached, stale))
-        if search.unreadable:
-            lost = f"{counted(len(search.unreadable), 'record')} cannot be read: {search.unreadable[0]}"
-            remark, incomplete = "; ".join(filter(None, (remark, lost))), True
-        answer = SourceAnswer("found", cached, stale, incomplete, remark, search.is_limited, search.total)
-        return Answered(answer, tuple(search.matches), tuple(search.records))
+        lost = search.unreadable
+        remarks = [remark, *search.remarks]
+        remarks += [f"{counted(len(lost), 'record')} cannot be read: {lost[0]}"] if lost else []
+        detail, matches = "; ".join(each for each in remarks if each) or None, tuple(search.matches)
+        answer = SourceAnswer("found" if matches else "not_found", cached, stale, incomplete or bool(lost), detail)
+        if not matches:
+            return Answered(answer)
+        return Answered(replace(answer, limited=search.is_limited, total=search.total), matches, tuple(search.records))

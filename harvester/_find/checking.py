@@ -93,8 +93,10 @@ class Checker:
         """By its kind, by a PID of the same scheme, or for a work, as the source calls the subject otherwise."""
         if kind == "product" and subject.own_records:
             return True
-        kinds = {each.kind for each in self._pool.at(reference, kind)} or {kind}
-        if subject.kinds == {"person"} and kinds == {"organisation"}:
+        is_organisation = kind == "organisation" or {each.kind for each in self._pool.at(reference, kind)} == {
+            "organisation"
+        }
+        if is_organisation and subject.kinds == {"person"}:
             return True
         schemes = tuple(f"{each.name.partition(':')[0]}:" for each in subject.best_pids)
         return any(name.startswith(schemes) for name in self._pool.names_at(reference, kind))

@@ -32,7 +32,8 @@ class _Walk:
     total: int | None = None
     has_more: bool = True
     is_over: bool = False
-    unchecked: list[Part] = field(default_factory=list)  # what it was given up for lack of a filter for
+    is_spent: bool = False  # it is ranked, and what is left is too unlike the question
+    given_up: str | None = None  # why the rest was not read, though the limit was not reached
 
     @property
     def passed_over(self) -> int:
@@ -70,8 +71,8 @@ class SourceSearch:
                 break
             except _FilterFailedError:
                 continue
-        if not self._found and (given_up := next((each for each in self._walks.values() if each.unchecked), None)):
-            raise UnsupportedError(f"{cannot_filter(given_up.unchecked)}, and too many other records to check")
+        if not self._found and (reasons := [each.given_up for each in self._walks.values() if each.given_up]):
+            raise UnsupportedError(reasons[0])
 
     @property
     def _found(self) -> dict[str, Record]:
@@ -98,6 +99,16 @@ class SourceSearch:
             return len(self._found) or None
         (plan, walk), *others = walks
         return None if others or walk.passed_over or len(plan) < len(self._planner.parts) else walk.total
+
+    @property
+    def remarks(self) -> list[str]:
+        """On answers that it may have and did not give, for another reason than the limit."""
+        walks = self._walks.values()
+        short = [
+            each for each in walks if not each.has_more and not each.is_spent and len(each.seen) < (each.total or 0)
+        ]
+        remarks = [f"it declares {each.total:,} matches, and sent {len(each.seen):,}" for each in short[:1]]
+        return remarks + [each.given_up for each in walks if each.given_up][:1]
 
     async def complete(self) -> str | None:
         """What is fetched now may show that a match was none."""
@@ -142,12 +153,13 @@ class SourceSearch:
         """Whether the rest of a listing is not worth its requests. A ranked one has no answers left."""
         unfiltered = [part for part in self._planner.parts if part not in dict(plan)]
         if was_fruitless and any(each.is_ranked for _, each in plan) and not unfiltered:
-            walk.has_more = False
+            walk.has_more, walk.is_spent = False, True
             return True
         is_endless = was_fruitless and (walk.total or 0) - len(walk.seen) > _MOST_PASSED_OVER
         if is_endless or walk.passed_over >= _MOST_PASSED_OVER:
-            walk.unchecked = unfiltered or self._planner.parts
-        return bool(walk.unchecked)
+            cause = cannot_filter(unfiltered) if unfiltered else "its filters are wider than the question"
+            walk.given_up = f"{cause}, and only the first {len(walk.seen):,} of its records were checked"
+        return walk.given_up is not None
 
     async def _page(self, plan: Plan, url: str, first: str) -> Results:
         try:

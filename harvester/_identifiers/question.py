@@ -41,7 +41,7 @@ _NAME_ANYTHING = ("doi", "handle", "urn", "url", "w3id", "wikidata")
 _OPENALEX_KINDS: dict[str, set[Kind]] = {
     "W": {"product"},
     "A": {"person"},
-    "S": {"venue", "datasource"},
+    **{letter: {"venue", "datasource"} for letter in "SV"},  # sources were once called venues
     **{letter: {"organisation"} for letter in "IFP"},
 }
 

@@ -173,6 +173,11 @@ def test_a_source_whose_pages_repeat_is_incomplete(api, find):
     assert (ids(found), found.complete) == ("p", False)
 
 
+def test_a_source_that_sends_fewer_than_it_declares_says_so(api, find):
+    api(lambda _: page([product("p", title="Peat")], 30))
+    assert find("peat").sources["a"].detail == "it declares 30 matches, and sent 1"
+
+
 def test_answers_merge_with_each_other_and_with_the_graph(api, find, site):
     harvested = [dated("old", "1999", "Clay soils"), dated("late", "2024", contributions=authors("ray"))]
     site.merge(dump=[*harvested, person("ray", f"orcid:{orcid(1)}", name="Ana Ray")])

@@ -38,6 +38,7 @@ def find(harvested):
         ({"year": " 2021 \u2013 2024"}, "late"),
         ({"text": "clay", "limit": 2}, "late june"),
         ({"published_in": issn(1)}, "old"),
+        ({"published_in": "https://openalex.org/V1"}, ""),
         ({"funded_by": ror(1), "kind": "Grants"}, "g"),
         ({"text": "clay", "sources": "b"}, "late"),
         ({"text": "summer", "sources": "a"}, ""),

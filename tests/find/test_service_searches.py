@@ -79,7 +79,7 @@ def told(found):
         ({"cites": "10.5555/article"}, "data d", "crossref ror"),
         ({"cites": "10.5555/cited", "by": orcid(1)}, "article co", "ror"),
         ({"cited_by": "10.5555/article"}, "cited co", "ror"),
-        ({"cited_by": "10.5555/data"}, "article c", "ror"),
+        ({"cited_by": "10.5555/data"}, "article co", "ror"),
         ({"cited_by": "10.5555/cited"}, "", "ror"),
         ({"funded_by": FUNDER}, "data d, article co", "ror"),
         ({"funded_by": ror(3)}, "data d, article co", "ror"),

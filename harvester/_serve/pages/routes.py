@@ -9,8 +9,7 @@ from starlette.routing import Route
 
 from harvester._errors import IdentifierError, UsageError
 from harvester._graph.published import GraphStore
-from harvester._graph.search import kinds_asked
-from harvester._model.kinds import COLLECTIONS, Kind
+from harvester._model.kinds import COLLECTIONS, Kind, kinds_asked
 from harvester._runtime.text import shortened
 from harvester._serve.catalogue import Catalogue
 from harvester._serve.pages.details import details_of

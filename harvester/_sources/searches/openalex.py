@@ -7,7 +7,7 @@ from harvester._identifiers.subject import Subject
 from harvester._model.kinds import Kind
 from harvester._registry.filters import Condition
 from harvester._sources.searches.base import ABSENT, Filter, Pairs, Route, terms_in
-from harvester._sources.searches.service import INNER_SIGNS, PAGE_SIZE, ServiceSearcher
+from harvester._sources.searches.service import INNER_SIGNS, PAGE_SIZE, ServiceSearcher, in_batches
 from harvester._sources.services.base import joined
 from harvester._sources.services.openalex import SYNTAX
 
@@ -60,7 +60,9 @@ class OpenAlexSearcher(ServiceSearcher):
             for scheme, key in keys.items()
             if (values := self._values(subject, scheme))
         ]
-        return [route] if route else []
+        dois = [each for each in subject.cited_dois if not SYNTAX.search(each)] if relation == "cited_by" else []
+        listed_elsewhere = [[Filter.of("doi", ["|".join(batch)], ABSENT["doi"])] for batch in in_batches(dois)]
+        return ([route] if route else []) + listed_elsewhere
 
     def _values(self, subject: Subject, scheme: str) -> list[str]:
         if not scheme.isupper():

@@ -51,9 +51,14 @@ class Subject:
         return [each for each in self.records if each.source == self.source]
 
     @property
+    def local_url(self) -> str | None:
+        """The URL that was asked for, unless it is only a PID's."""
+        return self.query.url if self.query.may_be_local or not self.query.pid else None
+
+    @property
     def is_named_as_own(self) -> bool:
         """Whether it was asked for by this source's own URL or id."""
-        return not self.query.pid and bool(self.query.local or self.query.url in _urls(self.own_records))
+        return bool(self.query.local or self.local_url in _urls(self.own_records))
 
     @property
     def grant_numbers(self) -> list[str]:

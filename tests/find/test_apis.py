@@ -1,5 +1,6 @@
 """`find` at SKG-IF APIs that have the specification's filters, or some, or that ignore them."""
 
+import json
 import re
 
 import pytest
@@ -221,3 +222,24 @@ def test_a_profile_keeps_a_filter_that_never_matches_from_being_sent(api, find):
     server = api(profile="opencitations")
     assert find(funded_by="10.5555/g").sources["a"].status == "unsupported"
     assert not any("funding" in each or "cf.year" in each for each in server.targets)
+
+
+def test_opencitations_own_answers_are_read_and_checked(api, find, shared):
+    sent = json.loads((shared / "samples/opencitations/expected_search_products.json").read_bytes())
+    by_filter = {key.lower(): records for key, records in sent.items()}
+
+    def respond(request):
+        records = by_filter.get(request.params.get("filter", "").lower(), [])
+        return page(records, len(records))
+
+    api(respond, profile="opencitations")
+    for asked, key in (
+        ({"text": "OpenCitations"}, "cf.search.title:OpenCitations"),
+        ({"by": "0000-0003-4747-4708"}, "cf.contributions_orcid:0000-0003-4747-4708"),
+        (
+            {"by": "https://w3id.org/oc/meta/ra/0601"},
+            "contributions.by.local_identifier:https://w3id.org/oc/meta/ra/0601",
+        ),
+    ):
+        found = {each for match in find(**asked).matches for each in urls_of(match)}
+        assert found == {each["local_identifier"] for each in sent[key]}

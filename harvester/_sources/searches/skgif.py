@@ -118,7 +118,9 @@ class SkgIfSearcher(Searcher):
         def keys(pid: Pid) -> list[str]:
             if self._listing != "products":
                 return [f"{path}.identifiers.value"]
-            return [*filter(None, [_SHORTCUTS.get((path, pid.scheme))]), f"{path}.identifiers.id"]
+            shortcut = _SHORTCUTS.get((path, pid.scheme))
+            is_held = self._profile.schemes is None or pid.scheme in self._profile.schemes
+            return [*filter(None, [shortcut]), *([f"{path}.identifiers.id"] if is_held else [])]
 
         return self._routes(subject, subject.best_pids, keys, f"{path}.local_identifier")
 
@@ -139,8 +141,8 @@ class SkgIfSearcher(Searcher):
         """A URL that the source has no record for may still be among its references."""
         if subject.own_records:
             return self._ids_of(subject.own_records)
-        typed = subject.query.url
-        return [typed] if typed and not subject.query.pid and self._api.could_be_own(typed) else []
+        typed = subject.local_url
+        return [typed] if typed and self._api.could_be_own(typed) else []
 
     def _ids_of(self, records: Iterable[Record]) -> list[str]:
         lasting = (each for each in records if not is_volatile(each.url))

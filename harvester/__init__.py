@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from harvester._errors import HarvesterError, IdentifierError, RegistryError, StoreError, StoreLockedError, UsageError
 from harvester._model.entity import Entity
+from harvester._model.findings import CheckReport, Example, Finding
 from harvester._model.results import (
     Change,
     Conflict,
@@ -33,11 +34,14 @@ else:
 __all__ = [
     "AsyncFederation",
     "Change",
+    "CheckReport",
     "Conflict",
     "Entity",
+    "Example",
     "Explanation",
     "ExportReport",
     "Federation",
+    "Finding",
     "HarvestReport",
     "HarvesterError",
     "IdentifierError",

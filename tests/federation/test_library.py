@@ -11,8 +11,9 @@ from make_federation import make
 from support.records import person, products, url
 
 PUBLIC = """
-    AsyncFederation Change Conflict Entity Explanation ExportReport Federation HarvestReport HarvesterError
-    IdentifierError Progress RegistryError Resolution SourceInfo Status StoreError StoreLockedError UsageError
+    AsyncFederation Change CheckReport Conflict Entity Example Explanation ExportReport Federation Finding
+    HarvestReport HarvesterError IdentifierError Progress RegistryError Resolution SourceInfo Status StoreError
+    StoreLockedError UsageError
 """
 
 

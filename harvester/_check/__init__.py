@@ -1,0 +1,1 @@
+"""Finding what is wrong with one source, for its owner. Nothing here changes a harvest."""

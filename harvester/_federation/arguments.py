@@ -70,7 +70,8 @@ def check_output(out: PathLike, registry_file: Path, registry: Registry, store: 
     if os.fspath(out) == "-":
         raise UsageError("cannot write to stdout, as an output appears only when it is whole; name a file")
     path = Path(out).resolve()
-    dumps = (name for name, source in registry.sources.items() if source.dump and path == Path(source.dump).resolve())
+    files = ((name, each) for name, source in registry.sources.items() for each in source.dump_locations)
+    dumps = (name for name, location in files if path == Path(location).resolve())
     if name := next(dumps, None):
         raise UsageError(f"cannot write {out}: it is the dump of {name}; choose another name")
     if path == registry_file or store.owns(path):

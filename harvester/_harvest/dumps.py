@@ -50,9 +50,7 @@ class DumpHarvest:
     async def _take_download(self, url: str) -> DumpOutcome:
         from harvester._net.download import Download  # a harvest of local files needs no httpx
 
-        download = Download(
-            self._shared.store.inputs / input_names(self._client.name, self._client.source)["dump"], url
-        )
+        download = Download(self._shared.store.inputs / input_names(self._client.name, self._client.source)[url], url)
         name = unquote(urlsplit(url).path.rpartition("/")[2]) or "dump"
         found = await self._fetch(download, name, self._mode is Mode.REFRESH or self._client.uses_cassette)
         if found.shortfall and download.resumed:  # the joint between two downloads may be to blame

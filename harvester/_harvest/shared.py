@@ -27,6 +27,6 @@ class SharedHarvest:
 
 
 def input_names(name: str, source: Source) -> dict[str, str]:
-    """The folder or file under `inputs/` for the dump, and for each listing."""
+    """The folder or file under `inputs/` for each listing, and for each file of the dump by its location."""
     names = {listing: digest_of(name, source.api, listing, typed) for listing, typed in source.harvest.items()}
-    return names | ({"dump": digest_of(name, source.dump)} if source.dump else {})
+    return names | {location: digest_of(name, location) for location in source.dump_locations}

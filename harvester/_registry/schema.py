@@ -1,12 +1,9 @@
 """What a registry can say. docs/registry.md describes each setting."""
 
-import os
 import re
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -16,9 +13,10 @@ from harvester._identifiers.local import as_base, is_url
 from harvester._identifiers.query import parse_query
 from harvester._model.ontology import SANDBOX
 from harvester._read.settings import ReadSettings
+from harvester._registry.dump_files import DumpFile, dump_files, locations_of
 from harvester._registry.profile import Profile
 from harvester._registry.rates import Rate, RateLimits
-from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size, http_url
+from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size
 
 DAY = 86400.0
 
@@ -41,7 +39,7 @@ class Limits(Settings):
 class Source(Settings):
     resolver: Endpoint | None = None
     api: Endpoint | None = None
-    dump: str | None = None
+    dump: str | tuple[str, ...] | None = None  # read it through `dump_files`
     base: str | None = None
     profile: Profile = Field(default_factory=Profile)
     harvest: dict[Listing, str] = Field(default_factory=dict)
@@ -53,19 +51,13 @@ class Source(Settings):
     every: Duration = 0
     full_every: Duration = 7 * DAY
 
-    @field_validator("dump")
+    @field_validator("dump", mode="plain")
     @classmethod
-    def _locate(cls, dump: str | None, info: ValidationInfo) -> str | None:
-        if dump is None:
+    def _locate(cls, given: Any, info: ValidationInfo) -> str | tuple[str, ...] | None:
+        if given is None:
             return None
-        if dump.lower().startswith("file:"):
-            dump = url2pathname(urlsplit(dump).path)
-        elif is_url(dump):
-            return http_url(dump)
-        if not dump.strip() or "\0" in dump:
-            raise ValueError("give a URL or a path")
-        folder: Path = (info.context or {}).get("folder", Path.cwd())
-        return os.path.normpath(folder / os.path.expanduser(dump))  # noqa: PTH111  # Path's raises for "~x"
+        locations = locations_of(given, (info.context or {}).get("folder", Path.cwd()))
+        return locations if len(locations) > 1 else locations[0]
 
     @field_validator("base")
     @classmethod
@@ -113,7 +105,15 @@ class Source(Settings):
     @property
     def home(self) -> list[str]:
         """The URLs whose origins are the source's own, and so may see its token."""
-        return [url for url in (self.resolver, self.api) if url] or [url for url in [self.dump] if url and is_url(url)]
+        return [url for url in (self.resolver, self.api) if url] or list(filter(is_url, self.dump_locations))
+
+    @property
+    def dump_locations(self) -> tuple[str, ...]:
+        return (self.dump,) if isinstance(self.dump, str) else self.dump or ()
+
+    @property
+    def dump_files(self) -> list[DumpFile]:
+        return dump_files(self.dump_locations)
 
     @property
     def listing_urls(self) -> frozenset[str]:

@@ -32,9 +32,9 @@ async def add_context(known: dict[str, Any], url: str, client: Client, mode: Mod
 
 async def _fetch(url: str, client: Client, mode: Mode) -> Any:
     source = client.source
-    own = [each for each in (source.resolver, source.api, source.dump) if each and is_url(each)]
+    own = [each for each in (source.resolver, source.api, *source.dump_locations) if each and is_url(each)]
     try:
-        target = urljoin(f"{own[0]}/" if source.home != [source.dump] else own[0], url) if own else url
+        target = urljoin(f"{own[0]}/" if source.resolver or source.api else own[0], url) if own else url
         allowed = origin(target) in (*_W3ID, *map(origin, own))
     except (ValueError, SourceError):
         allowed = False

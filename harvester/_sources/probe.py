@@ -12,22 +12,30 @@ from harvester._sources.resolver import Resolver
 from harvester._sources.services import service_of
 from harvester._sources.services.base import Service
 
+#: Each has its own timeout, which a long list of files must not spend in the queue.
+_AT_ONCE = 4
+
 
 async def probe(client: Client, timeout: float) -> SourceInfo:
     source = client.source
     probes = {"resolver": _resolver, "api": _api, "dump": _dump}
     protocols = [name for name in probes if getattr(source, name)]
+    targets = [(name, getattr(source, name), name) for name in protocols if name != "dump"]
+    for file in source.dump_files:
+        is_named = len(source.dump_locations) > 1 and is_url(file.location)  # a path is in its own message
+        targets.append(("dump", file.location, f"dump: {file.place}" if is_named else "dump"))
     problems = []
 
-    async def attempt(protocol: str) -> list[str]:
+    async def attempt(target: tuple[str, str, str]) -> list[str]:
+        protocol, location, shown = target
         try:
             with anyio.fail_after(timeout):
-                return await probes[protocol](client, getattr(source, protocol))
+                return await probes[protocol](client, location)
         except (SourceError, TimeoutError) as error:
-            problems.append(f"{protocol}: {str(error) or f'no answer in {timeout:g} s'}")
+            problems.append(f"{shown}: {str(error) or f'no answer in {timeout:g} s'}")
             return []
 
-    schemes = [scheme for found in await map_concurrently(attempt, protocols) for scheme in found]
+    schemes = [scheme for found in await map_concurrently(attempt, targets, _AT_ONCE) for scheme in found]
     return SourceInfo(client.name, not problems, protocols, list(dict.fromkeys(schemes)), "; ".join(problems) or None)
 
 

@@ -14,7 +14,7 @@ from harvester._graph.published import GraphStore
 from harvester._graph.scan import Selection
 from harvester._model.results import ExportFormat, ExportReport, Progress
 from harvester._runtime.files import disk_errors, output_path, staged
-from harvester._runtime.workers import Resources, Workers
+from harvester._runtime.workers import Resources, Workers, check_cancelled
 
 _MODULES = {"parquet": "parquet_files", "csv": "csv_files", "nquads": "nquads", "teslaris": "teslaris.files"}
 _SUFFIXES = {"json": "jsonld", "ndjson": "jsonl", "nq": "nquads"}
@@ -50,6 +50,7 @@ def export(
 
     with disk_errors(path), store.scratch() as scratch, Workers(resources) as workers, staged(path) as draft:
         chosen.write(pieces(workers, scratch), draft, notes)
+        check_cancelled()
     return ExportReport(str(path), name, count, dict(sorted(notes.items())))
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Self, TypeVar, cast
 
 import anyio
-from anyio.to_thread import run_sync
 
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments, questions
@@ -35,6 +34,7 @@ from harvester._net.client import Client
 from harvester._registry.loading import find_registry, load_registry
 from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.files import disk_errors
+from harvester._runtime.threads import run_sync
 from harvester._store.store import find_store
 
 T = TypeVar("T")

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from anyio.to_thread import run_sync
-
 from harvester._find.asking import Answered, Asked, ask_source
 from harvester._find.harvested import GraphAnswer, graph_answer
 from harvester._find.merging import result_of
@@ -17,6 +15,7 @@ from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
 from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.logs import timed
+from harvester._runtime.threads import run_sync
 
 
 async def find(

@@ -19,6 +19,7 @@ from harvester._model.kinds import FAMILY, KINDS, RANK
 from harvester._model.records import Role
 from harvester._model.references import FIELD_NUMBERS
 from harvester._runtime.files import disk_error
+from harvester._runtime.workers import check_cancelled
 from harvester._store.manifest import Layout
 
 Database = duckdb.DuckDBPyConnection
@@ -56,6 +57,7 @@ def database(scratch: Path, memory: int, threads: int) -> Iterator[Database]:
 
 
 def run(db: Database, script: str, **parts: object) -> Database:
+    check_cancelled()
     return db.execute(script.format(**NUMBERS, **parts))
 
 
@@ -64,7 +66,9 @@ def count(db: Database, table: str) -> int:
 
 
 def batches(db: Database, query: str, **parts: object) -> Iterator[pa.RecordBatch]:
-    yield from db.sql(query.format(**NUMBERS, **parts)).to_arrow_reader(_BATCH_ROWS)
+    for batch in db.sql(query.format(**NUMBERS, **parts)).to_arrow_reader(_BATCH_ROWS):
+        check_cancelled()
+        yield batch
 
 
 def rows(db: Database, query: str, **parts: object) -> Iterator[tuple[Any, ...]]:

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
-from anyio.to_thread import run_sync
-
 from harvester._errors import SourceError
 from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._identifiers.local import is_url
 from harvester._net.client import Client, Mode
 from harvester._runtime.files import digest_of
+from harvester._runtime.threads import run_sync
 from harvester._store.manifest import Snapshot
 from harvester._unpack.dump import fingerprint, parts_of, proves_its_end
 

@@ -4,13 +4,12 @@ import time
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
-from anyio.to_thread import run_sync
-
 from harvester._errors import SourceError
 from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._model.kinds import COLLECTIONS
 from harvester._net.client import Client, Mode
+from harvester._runtime.threads import run_sync
 from harvester._sources.listing import ListingHarvest, Outcome
 from harvester._sources.spool import Spool
 from harvester._store.manifest import ListingState, SourceState

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import anyio
-from anyio.to_thread import run_sync
 
 from harvester._errors import HarvesterError
 from harvester._graph.published import GraphStore
@@ -21,6 +20,7 @@ from harvester._registry.schema import Registry
 from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.files import digest_of, disk_errors
 from harvester._runtime.logs import log, timed
+from harvester._runtime.threads import run_sync
 from harvester._runtime.workers import SMALL, Resources, Workers, check_cancelled
 from harvester._store import upkeep
 from harvester._store.manifest import Layout, Manifest, Run, SourceState

@@ -2,20 +2,23 @@
 
 import logging
 import sqlite3
-import threading
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import anyio.to_thread
 import diskcache
 import orjson
 from diskcache.core import DBNAME, MODE_RAW
 
 from harvester._runtime.files import remove, touch_by_umask
+from harvester._runtime.forks import ClosedForForks
+from harvester._runtime.threads import run_sync
 
 _log = logging.getLogger("harvester")
 T = TypeVar("T")
+
+_BUSY_SECONDS = 5
 
 
 class Stored(NamedTuple):
@@ -43,13 +46,25 @@ class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
         """Values are never files, so a row that names one is not ours to act on."""
 
 
-class Cache:
+class _OneConnection(diskcache.Cache):  # type: ignore[misc]
+    """For threads that take turns. diskcache opens a connection in each thread, which no other can close."""
+
+    @cached_property
+    def _con(self) -> sqlite3.Connection:
+        path = Path(self.directory, DBNAME)
+        return sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+
+    def disconnect(self) -> None:
+        self._con.close()
+
+
+class Cache(ClosedForForks):
     """A cache that cannot be used costs requests, never an answer."""
 
     def __init__(self, folder: Path) -> None:
+        super().__init__()
         self.folder = folder
-        self._cache: diskcache.Cache | None = None
-        self._opening = threading.Lock()
+        self._cache: _OneConnection | None = None
         self._warned = False
 
     async def get(self, key: str) -> Stored | None:
@@ -67,13 +82,18 @@ class Cache:
     async def forget(self, key: str) -> None:
         await self._call(lambda cache: cache.delete(key))
 
-    def close(self) -> None:
+    def _close(self) -> None:
         if self._cache is not None:
-            self._cache.close()
+            self._cache.disconnect()
+            self._cache = None
 
     async def _call(self, action: Callable[[diskcache.Cache], T]) -> T | None:
+        def in_turn() -> T:
+            with self.lock:
+                return action(self._open())
+
         try:
-            return await anyio.to_thread.run_sync(lambda: action(self._open()))
+            return await run_sync(in_turn)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             if not self._warned:
                 _log.warning("answers are not cached: %s: %s", self.folder, error)
@@ -81,18 +101,17 @@ class Cache:
             return None
 
     def _open(self) -> diskcache.Cache:
-        with self._opening:
-            if self._cache is None:
-                try:
-                    self._cache = self._create()
-                except sqlite3.DatabaseError as error:
-                    if isinstance(error, sqlite3.OperationalError):
-                        raise
-                    remove(self.folder)  # damaged
-                    self._cache = self._create()
-            return self._cache
+        if self._cache is None:
+            try:
+                self._cache = self._create()
+            except sqlite3.DatabaseError as error:
+                if isinstance(error, sqlite3.OperationalError):
+                    raise
+                remove(self.folder)  # damaged
+                self._cache = self._create()
+        return self._cache
 
-    def _create(self) -> diskcache.Cache:
+    def _create(self) -> _OneConnection:
         self.folder.mkdir(parents=True, exist_ok=True)
         touch_by_umask(self.folder / DBNAME)
-        return diskcache.Cache(str(self.folder), timeout=5, disk=_BytesOnly)
+        return _OneConnection(str(self.folder), timeout=_BUSY_SECONDS, disk=_BytesOnly)

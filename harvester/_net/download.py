@@ -10,7 +10,6 @@ from pathlib import Path
 import anyio
 import httpx
 import orjson
-from anyio.to_thread import run_sync
 
 from harvester._errors import SourceError
 from harvester._net.answers import describe_page
@@ -19,6 +18,7 @@ from harvester._net.inflating import raw_chunks
 from harvester._net.validators import Validators
 from harvester._net.wire import HttpSender
 from harvester._runtime.files import read_json, staged, sync, write_file
+from harvester._runtime.threads import run_sync
 
 #: A download that brings less than this in `limits.answer_time` has stalled.
 _LEAST_PROGRESS = 1 << 16

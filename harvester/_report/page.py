@@ -15,7 +15,7 @@ from harvester._registry.schema import Registry
 from harvester._report.figures import Figures, figures_of
 from harvester._runtime.files import disk_errors, output_path, write_file
 from harvester._runtime.text import age, plain, without_markup
-from harvester._runtime.workers import Resources
+from harvester._runtime.workers import Resources, check_cancelled
 
 _REJECTS = 10
 
@@ -36,6 +36,7 @@ def write_report(out: str | os.PathLike[str], registry: Registry, store: GraphSt
             figures=figures,
             conflicts=conflicts,
         )
+        check_cancelled()
         write_file(path, page.encode())
     return path
 

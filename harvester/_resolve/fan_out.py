@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 import anyio
-from anyio.to_thread import run_sync
 
 from harvester._graph.published import GraphStore
 from harvester._identifiers.guesses import readings
@@ -17,6 +16,7 @@ from harvester._resolve.asking import Reply, SourceAsker
 from harvester._resolve.guessing import best_resolution
 from harvester._runtime.concurrency import map_concurrently, task_group
 from harvester._runtime.logs import timed
+from harvester._runtime.threads import run_sync
 
 
 async def resolve_all(

@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -79,7 +80,8 @@ class Workers:
 
         `threads` take the place of local processes, for short work that is mostly Arrow's or the disk's.
         """
-        if small and not self.resources.scheduler:
+        is_inline = small or not (threads or _may_start_processes())
+        if is_inline and not self.resources.scheduler:
             for job in jobs:
                 check_cancelled()
                 yield task(job)
@@ -96,8 +98,10 @@ class Workers:
             yield _result(running.popleft())
 
     def run_here(self, task: Callable[[T], U], job: T, small: bool) -> U:
-        """On this machine, in a process that can be ended at once."""
-        return task(job) if small else _result(_submit(self._local()[0], task, job))
+        """On this machine, and if possible in a process that can be ended at once."""
+        if small or not _may_start_processes():
+            return task(job)
+        return _result(_submit(self._local()[0], task, job))
 
     def _executor(self, threads: bool) -> tuple[Executor, int]:
         """With the number of tasks that it runs at once."""
@@ -140,6 +144,11 @@ def check_cancelled() -> None:
     """In one of anyio's worker threads, raises if the task that waits for it has been cancelled."""
     with suppress(anyio.NoEventLoopError):
         anyio.from_thread.check_cancelled()
+
+
+def _may_start_processes() -> bool:
+    """Python forbids it to a daemonic process, such as a worker of `multiprocessing.Pool` or of Celery."""
+    return not multiprocessing.current_process().daemon
 
 
 def _submit(executor: Executor, task: Callable[[T], U], job: T) -> Future[U]:

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from anyio.to_thread import run_sync
-
 from harvester._errors import OutageError, SourceError
+from harvester._runtime.threads import run_sync
 from harvester._sources.lister import Lister
 from harvester._sources.spool import Item, Spool
 

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from anyio.to_thread import run_sync
-
 from harvester._errors import OutageError, QuotaError, SourceError
 from harvester._net.client import Client
 from harvester._runtime.logs import log
 from harvester._runtime.text import counted
+from harvester._runtime.threads import run_sync
 from harvester._sources import paging
 from harvester._sources.absence import AbsenceCheck
 from harvester._sources.pages import is_numbered

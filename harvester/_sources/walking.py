@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from anyio.to_thread import run_sync
-
 from harvester._errors import SourceError
 from harvester._net.answers import Answer
 from harvester._registry.schema import DAY
 from harvester._runtime.files import digest_of
+from harvester._runtime.threads import run_sync
 from harvester._sources import paging
 from harvester._sources.lister import Lister
 from harvester._sources.pages import Page

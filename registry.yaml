@@ -18,7 +18,9 @@ sources:
         handle: [products]
         orcid: [persons]
         ror: [organisations]
-    rate: 1
+    rate: 1  # the limit with a token is 7,200 an hour
+    # A personal token lasts an hour. For anything longer, register a service with OpenAIRE, and add:
+    # oauth: {url: https://aai.openaire.eu/oidc/token, client_id: YOUR_CLIENT_ID, secret_env: OPENAIRE_SECRET}
   cessda:
     api: https://skg-if.cessda.eu/api
     profile: cessda

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from harvester._errors import RecordError, SourceError
-from harvester._net.credentials import shown
+from harvester._net.redaction import shown
 from harvester._unpack.encoding import as_utf8
 from harvester._unpack.parsing import parse_exactly
 
@@ -104,8 +104,9 @@ class Answer:
     @property
     def problem(self) -> str:
         """The status, the start of the server's own words for it, and the URL."""
-        words = self._words()
-        advice = "; check the token (`token_env`)" if self.status in (401, 403) and "challenge" not in words else ""
+        words = self.words
+        is_unauthorised = self.status in (401, 403) and "challenge" not in words
+        advice = "; check the token (`token_env` or `oauth`)" if is_unauthorised else ""
         return f"HTTP {self.status}{': ' if words else ''}{words}{advice} ({self._place})"
 
     @property
@@ -119,7 +120,9 @@ class Answer:
         except NotJsonError:
             return None
 
-    def _words(self) -> str:
+    @property
+    def words(self) -> str:
+        """The start of what the server says, as plain text."""
         head = self.body[:20000]
         if (said := self._json_or_none) is not None and (words := _words_in(said)):
             return words[:_QUOTED]

@@ -37,7 +37,7 @@ def status_failure(answer: Answer) -> SourceError:
 def connection_failure(error: Exception, url: str, answer_time: float) -> SourceError:
     """Translates an error of httpx, of TLS or of a time limit."""
     host, proxy = origin(url)[1], proxy_for(url)
-    causes = list(_causes(error))
+    causes = list(chain_of(error))
     if refusal := next((each for each in causes if isinstance(each, ssl.SSLCertVerificationError)), None):
         return UnreachableError(_distrust(refusal, f"{host}, or of {proxy}," if proxy else host))
     reason = _reason(causes)
@@ -81,7 +81,7 @@ def _distrust(refusal: ssl.SSLCertVerificationError, whose: str) -> str:
     return f"the certificate of {whose} is not trusted ({refusal.verify_message}): {remedy}"
 
 
-def _causes(error: BaseException | None) -> Iterator[BaseException]:
+def chain_of(error: BaseException | None) -> Iterator[BaseException]:
     for _ in range(20):  # a chain can be a circle
         if error is None:
             return

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from harvester._errors import UnreachableError
 from harvester._net.answers import Answer, Meaning
 from harvester._net.cache import Cache, Stored
-from harvester._net.credentials import shown, without_secrets
 from harvester._net.quota import Quota
+from harvester._net.redaction import shown, without_secrets
 from harvester._net.usage import Usage
 from harvester._registry.schema import Registry
 from harvester._runtime.files import digest_of
@@ -126,7 +126,7 @@ class Session:
             answer = _answer_in(stored)
         else:
             answer = wire.answer(response, body)
-            conditions = {name: value for name, value in validators_of(response).items() if value == wire.redact(value)}
+            conditions = validators_of(response)
         if answer.meaning is Meaning.FAILED:
             raise answer.failure()
         if "no-store" in response.headers.get("cache-control", "").lower():
@@ -171,7 +171,9 @@ class Session:
             await self.client.cache.forget(self._key(url))
 
     def _key(self, url: str) -> str:
-        return digest_of(self.client.name, self.client.source.token_env, url)
+        """What a source answers may depend on who asks."""
+        source = self.client.source
+        return digest_of(self.client.name, source.oauth.model_dump() if source.oauth else source.token_env, url)
 
 
 def _answer_in(stored: Stored) -> Answer:

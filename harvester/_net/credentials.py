@@ -1,79 +1,69 @@
-"""A source's secrets: where they may be sent, and how they are kept out of messages, logs and files."""
+"""Where a source's token may be sent, and how it is put on a request."""
 
-import os
-import re
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
-from harvester._errors import SourceError
+import httpx
+
 from harvester._net.addresses import origin
+from harvester._net.secrets import HIDDEN, Secrets
+from harvester._net.tokens import Token, Tokens
 from harvester._registry.schema import Source
-
-_HIDDEN = "REDACTED"
-_SHORTEST_SECRET = 6  # a shorter one would be found in ordinary text
-_URL = re.compile(r"""(?i)\b(?:https?|socks\w*)://[^\s"<>]*[^\s"<>),;:']""")
-_USER = re.compile(r"(?<=://)[^/?#]*@")
-_PARAMETER = re.compile(r"(?<=[?&])(?:([^=&]*)=)?([^&]+)|(?<=;)(\w*sess\w*)=([^/?]+)")
-#: Parameters that put a question. Any other may be a signature or a key, whatever its name.
-_PLAIN_NAME = re.compile(
-    r"(?i)filter|q|query(\.\w+)?|sort|format|cursor|offset|limit|rows|size|page|(per|page)[-_]?\w{1,6}"
-    r"|page(\[|%5B)\w+(\]|%5D)|ids|[a-z]+-id|funded-by|prefix|affiliation|publisher|corpus|select|all_status"
-)
-
-
-def redacted(content: bytes, token: str | None) -> bytes:
-    """Some servers repeat the token in their answers."""
-    return content.replace(token.encode(), _HIDDEN.encode()) if token and len(token) >= _SHORTEST_SECRET else content
-
-
-def shown(url: str) -> str:
-    """A URL as it may appear in a message: without its user, its password, or what may be a signature."""
-
-    def hide(found: re.Match[str]) -> str:
-        name = found[1] or found[3]
-        return found[0] if _is_plain(name) else f"{name}={_HIDDEN}" if name else _HIDDEN
-
-    return _PARAMETER.sub(hide, _USER.sub("", url.partition("#")[0]))
-
-
-def without_secrets(text: str, *urls: str) -> str:
-    """Each URL in a text as it may be shown. What `urls` hide is also hidden where a server repeats it."""
-    text = _URL.sub(lambda found: shown(found[0]), text)
-    for secret in (secret for url in urls for secret in secrets_in(url)):
-        text = text.replace(secret, _HIDDEN)
-    return text
-
-
-def secrets_in(url: str) -> list[str]:
-    """The values of the parameters that `shown` hides, as sent and as decoded."""
-    values = (found[2] or found[4] for found in _PARAMETER.finditer(url) if not _is_plain(found[1] or found[3]))
-    return [form for value in values for form in (value, unquote(value)) if len(form) >= _SHORTEST_SECRET]
-
-
-def _is_plain(parameter: str | None) -> bool:
-    return bool(parameter and _PLAIN_NAME.fullmatch(parameter))
 
 
 class Credentials:
-    def __init__(self, source: Source, token: str | None) -> None:
-        self._source, self.token = source, token
+    """The token is put on a request as it leaves. No URL that is cached, spooled, recorded or shown has had it."""
 
-    def headers_for(self, url: str) -> dict[str, str]:
-        """The token goes to the source's own origins alone."""
-        if not self.token or origin(url) not in map(origin, self._source.home):
-            return {}
-        profile = self._source.profile
-        return {profile.token_header: f"{profile.token_prefix} {self.token}".strip()}
+    def __init__(self, source: Source, tokens: Tokens | None, secrets: Secrets) -> None:
+        self._profile, self._tokens, self._secrets = source.profile, tokens, secrets
+        self._home = {origin(url) for url in source.home}
 
-    def redact(self, text: str) -> str:
-        return redacted(text.encode(errors="replace"), self.token).decode()
+    async def token_for(self, url: str) -> Token | None:
+        """A token goes to the source's own origins alone."""
+        if not self._tokens or origin(url) not in self._home:
+            return None
+        token = await self._tokens.current()
+        self._secrets.add(token.value, self._profile.token_parameter)
+        return token
+
+    def signed(self, request: httpx.Request, token: Token | None) -> httpx.Request:
+        if not token:
+            return request
+        url, headers, profile = request.url, request.headers.copy(), self._profile
+        if profile.token_parameter:
+            pair = f"{profile.token_parameter}={quote(token.value, safe='')}".encode()
+            url = url.copy_with(query=b"&".join(filter(None, (url.query, pair))))
+        else:
+            headers[profile.token_header] = f"{profile.token_prefix} {token.value}".strip()
+        return httpx.Request(request.method, url, headers=headers)
+
+    def has_another(self, token: Token | None, status: int) -> bool:
+        """Takes note of the answer to a token. True if it was a refusal, and there is a newer token to try."""
+        if not (token and self._tokens):
+            return False
+        if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):  # OpenAIRE says 403 for a lapsed token
+            return self._tokens.replace(token)
+        token.was_accepted |= status < httpx.codes.INTERNAL_SERVER_ERROR
+        return False
+
+    def unsigned(self, url: str) -> str:
+        """Without the token that a server has repeated in a link or a redirect.
+
+        In a redirect within the source's origins only our own parameter goes: the server may need the rest as it is.
+        """
+        if origin(url) in self._home:
+            return _without_parameter(url, self._profile.token_parameter)
+        return _without_parameter(self._secrets.redact(url), None)
+
+    def on_record(self, url: str) -> str:
+        """The URL that a replay, which knows no token, will ask for."""
+        return self.unsigned(self._secrets.redact(url))
 
 
-def token_of(source: Source) -> str | None:
-    if source.token_env is None:
-        return None
-    token = os.environ.get(source.token_env, "").strip()
-    if not token:
-        raise SourceError(f"the variable {source.token_env} is not set; set it, or remove `token_env`")
-    if not (token.isascii() and token.isprintable()):
-        raise SourceError(f"the variable {source.token_env} holds characters that a token cannot have")
-    return token
+def _without_parameter(url: str, name: str | None) -> str:
+    """Also without those whose value was redacted. All else stays as it is written, since some servers mind."""
+    path, _, query = url.partition("#")[0].partition("?")
+    pairs = query.split("&")
+    kept = [pair for pair in pairs if unquote(pair.partition("=")[0]) != name and pair.partition("=")[2] != HIDDEN]
+    if kept == pairs:
+        return url
+    return f"{path}?{'&'.join(kept)}" if kept else path

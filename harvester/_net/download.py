@@ -1,11 +1,13 @@
 """Streaming a dump to disk: conditional, resumable, and never used before it is whole."""
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import anyio
 import httpx
@@ -15,6 +17,7 @@ from harvester._errors import SourceError
 from harvester._net.answers import describe_page
 from harvester._net.failures import PassingError
 from harvester._net.inflating import raw_chunks
+from harvester._net.secrets import Secrets
 from harvester._net.validators import Validators
 from harvester._net.wire import HttpSender
 from harvester._runtime.files import read_json, staged, sync, write_file
@@ -144,15 +147,26 @@ class Download:
     ) -> None:
         limits = wire.limits
         size = mark = self._size()
-        with self._partial.open("ab") as file, anyio.fail_after(limits.answer_time) as patience:
+        with self._partial.open("a+b") as file, anyio.fail_after(limits.answer_time) as patience:
             async for chunk in raw_chunks(response):
                 size += len(chunk)
                 if max(size, total or 0) > limits.download:
                     raise SourceError(f"the dump is over {limits.download:,} bytes (limits.download)")
-                file.write(chunk)
+                _append(file, chunk, wire.secrets)
                 if size - mark >= _LEAST_PROGRESS:
                     mark, patience.deadline = size, anyio.current_time() + limits.answer_time
                     progress(size, total)
+
+
+def _append(file: BinaryIO, chunk: bytes, secrets: Secrets) -> None:
+    """Overwrites a token that the server repeats, even one that began in an earlier chunk or attempt."""
+    if reach := secrets.reach:
+        start = file.seek(max(0, file.seek(0, os.SEEK_END) - reach))
+        sent = file.read() + chunk
+        if (kept := secrets.overwrite(sent)) != sent:
+            file.truncate(start)
+            chunk = kept
+    file.write(chunk)
 
 
 def _unwrap(path: Path, expansion: int) -> None:

@@ -3,12 +3,16 @@
 import ipaddress
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 from urllib.request import getproxies
 
 from harvester._net.addresses import origin
 
 _HOST_AND_PORT = re.compile(r"(?:\[(.+)\](/\d+)?|([^:]+))(?::(\d+))?")
+_is_direct = ContextVar("is_direct", default=False)
 
 
 class Proxy(NamedTuple):
@@ -19,13 +23,23 @@ class Proxy(NamedTuple):
         return f"the proxy {self.url.rpartition('@')[2].rpartition('://')[2].rstrip('/')} ({self.variable})"
 
 
+@contextmanager
+def without_proxy() -> Iterator[None]:
+    """For the requests that this task makes in the block."""
+    before = _is_direct.set(True)
+    try:
+        yield
+    finally:
+        _is_direct.reset(before)
+
+
 def proxy_for(url: str, settings: dict[str, str] | None = None) -> Proxy | None:
     """`settings` are those of `getproxies`."""
     settings = getproxies() if settings is None else settings
     scheme, host, port = origin(url)
     kind = next((each for each in (scheme, "all") if settings.get(each)), None)
     exemptions = settings.get("no", "").lower().replace(",", " ").split()
-    if kind is None or any(_exempts(entry, scheme, host, port) for entry in exemptions):
+    if kind is None or _is_direct.get() or any(_exempts(entry, scheme, host, port) for entry in exemptions):
         return None
     address, variable = settings[kind].strip(), f"{kind}_proxy"
     address = address if "://" in address else f"http://{address}"

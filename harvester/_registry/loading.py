@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from harvester._errors import RegistryError, UsageError
+from harvester._registry.oauth import OAuth
 from harvester._registry.profile import Profile
 from harvester._registry.schema import Limits, Registry, Source
 from harvester._registry.types import nearest
@@ -28,6 +29,7 @@ _NULL_MEANS_NONE = (
     "id_pattern",
     "short_id",
     "changed_since",
+    "token_parameter",
     "keys",
 )
 _MODELS: dict[int, type[BaseModel]] = {1: Registry, 2: Limits, 3: Source}  # by the depth of their keys
@@ -145,7 +147,7 @@ class _Document:
 def _problem(error: ErrorDetails) -> str:
     place, kind = error["loc"], error["type"]
     if kind == "extra_forbidden":
-        model = _MODELS.get(len(place), Profile)
+        model = OAuth if place[2:-1] == ("oauth",) else _MODELS.get(len(place), Profile)
         return f"unknown key; {nearest(str(place[-1]), model.model_fields)}"
     if kind == "missing":
         return "missing; `harvester init` writes an example"

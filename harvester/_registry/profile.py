@@ -69,6 +69,7 @@ class Profile(Settings):
     # Tokens
     token_header: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")] = "Authorization"
     token_prefix: Annotated[str, Field(pattern=r"^[ -~]*$")] = "Bearer"
+    token_parameter: Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]+$")] | None = None  # in place of the header
 
     @model_validator(mode="before")
     @classmethod

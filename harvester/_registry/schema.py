@@ -14,6 +14,7 @@ from harvester._identifiers.query import parse_query
 from harvester._model.ontology import SANDBOX
 from harvester._read.settings import ReadSettings
 from harvester._registry.dump_files import DumpFile, dump_files, locations_of
+from harvester._registry.oauth import OAuth, Variable
 from harvester._registry.profile import Profile
 from harvester._registry.rates import Rate, RateLimits
 from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size
@@ -45,7 +46,8 @@ class Source(Settings):
     harvest: dict[Listing, str] = Field(default_factory=dict)
     rate: Rate = 10  # unless it is given, what the profile allows a caller with no address and no token
     concurrency: Count | None = None
-    token_env: str | None = None
+    token_env: Variable | None = None
+    oauth: OAuth | None = None
     ttl: Duration = DAY
     not_found_ttl: Duration = 3600
     every: Duration = 0
@@ -66,13 +68,6 @@ class Source(Settings):
             raise ValueError(f"{base!r} is not a URL, such as {SANDBOX}example/")
         return base
 
-    @field_validator("token_env")
-    @classmethod
-    def _variable(cls, name: str | None) -> str | None:
-        if name is not None and not re.fullmatch(r"[A-Za-z_]\w*", name):  # not echoed: it may be the token
-            raise ValueError("give the name of an environment variable, such as BETA_TOKEN, not the token")
-        return name
-
     @field_validator("harvest", mode="before")
     @classmethod
     def _filters(cls, given: Any) -> Any:
@@ -90,6 +85,8 @@ class Source(Settings):
     def _usable(self) -> Self:
         if not (self.resolver or self.api or self.dump):
             raise ValueError("a source needs one of `resolver`, `api` and `dump`")
+        if self.token_env and self.oauth:
+            raise ValueError("`token_env` and `oauth` are two ways to get a token; remove one")
         if self.harvest and not self.api:
             raise ValueError("`harvest` names listings of an `api`, and this source has none")
         if absent := [listing for listing in self.harvest if listing not in self.profile.listings]:
@@ -183,7 +180,7 @@ class Registry(Settings):
     def rate_limits(self, name: str) -> RateLimits:
         """A source's own `rate` takes the place of all that its profile allows."""
         source = self.sources[name]
-        allowed = source.profile.allows.granted(bool(self.address), bool(source.token_env))
+        allowed = source.profile.allows.granted(bool(self.address), bool(source.token_env or source.oauth))
         limits = RateLimits(rate=source.rate) if "rate" in source.model_fields_set else allowed
         return limits.model_copy(update={"concurrency": source.concurrency}) if source.concurrency else limits
 

@@ -21,6 +21,15 @@ sources:
   #   rate: 3                       # requests a second
   #   token_env: CATALOGUE_TOKEN    # the variable that holds the token
 
+  # openaire:
+  #   api: https://api.openaire.eu/graph/skg-if/v1
+  #   profile: openaire
+  #   rate: 1
+  #   oauth:                        # in place of `token_env`: tokens are fetched, and renewed
+  #     url: https://aai.openaire.eu/oidc/token
+  #     client_id: YOUR_CLIENT_ID
+  #     secret_env: OPENAIRE_SECRET # the variable that holds the client's secret
+
 # Corrections to the merge, by local URL or PID. `harvester conflicts` suggests lines.
 # same:
 #   - ["orcid:0000-0002-1825-0097", "https://example.org/id/person/7"]

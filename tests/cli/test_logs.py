@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from harvester._cli.commands import harvester as group
-from harvester._net.credentials import shown
+from harvester._net.redaction import shown
 from support.providers import Api, Resolver
 from support.records import products
 from support.servers import Reply

@@ -19,6 +19,7 @@ class Request:
     target: str  # as it was on the wire
     headers: Message
     time: float
+    body: bytes = b""
 
     @property
     def path(self):
@@ -78,7 +79,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         server = self.server
-        request = Request(server.url, self.path, self.headers, time.monotonic())
+        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        request = Request(server.url, self.path, self.headers, time.monotonic(), body)
         server.requests.append(request)
         reply = (server.faults.popleft() if server.faults else None) or server.respond(request)
         if reply is HANG:
@@ -86,6 +88,9 @@ class _Handler(BaseHTTPRequestHandler):
         if reply in (HANG, RESET) or server.closing.is_set():
             return self._reset()
         return self._send(reply if isinstance(reply, Reply) else Reply(reply))
+
+    def do_POST(self):
+        self.do_GET()
 
     def _send(self, reply):
         body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()

@@ -1,0 +1,51 @@
+"""How a registry names credentials. It holds the names of variables, and never a secret."""
+
+import ipaddress
+import re
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, field_validator
+
+from harvester._registry.types import Settings, http_url
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):  # not echoed: it may be the secret
+        raise ValueError("give the name of an environment variable, such as BETA_TOKEN, not the token or the secret")
+    return name
+
+
+Variable = Annotated[str, AfterValidator(_variable)]
+
+
+class OAuth(Settings):
+    """A client, as a provider has registered it for the client-credentials grant."""
+
+    url: str
+    client_id: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+    secret_env: Variable
+    scope: str | None = None
+
+    @field_validator("url")
+    @classmethod
+    def _confidential(cls, url: str) -> str:
+        if re.search(r"(?i)://[^/]*@|[?&]\w*secret=", url):
+            raise ValueError("the URL must not hold the secret; name a variable in `secret_env` instead")
+        if urlsplit(http_url(url)).scheme != "https" and not is_loopback(url):
+            raise ValueError("the secret is sent to this URL, so it must start with https://, or be on loopback")
+        return url
+
+    @field_validator("scope", mode="before")
+    @classmethod
+    def _joined(cls, scope: Any) -> Any:
+        return " ".join(map(str, scope)) if isinstance(scope, list | tuple) else scope
+
+
+def is_loopback(url: str) -> bool:
+    """By the URL alone. What any name but `localhost` stands for is up to a name server."""
+    host = urlsplit(url).hostname or ""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

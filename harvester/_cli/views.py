@@ -108,7 +108,8 @@ def status(found: Status) -> None:
             say(f"{name}: {source.detail}")
         _lost_fields(name, source.lost_fields)
         for reject in source.rejects:
-            say(f"{name}: {place(reject.file, reject.line)}: {reject.reason}")
+            record = f" (record {abridged(reject.record)})" if reject.record else ""
+            say(f"{name}: {place(reject.file, reject.line)}: {reject.reason}{record}")
         if source.rejected > len(source.rejects):
             say(
                 f"{name}: {source.rejected - len(source.rejects):,} more rejects; raise --rejects to see more", dim=True

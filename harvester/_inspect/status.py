@@ -6,7 +6,8 @@ from datetime import datetime
 from itertools import islice
 from typing import get_args, get_type_hints
 
-from harvester._model.results import SourceReport, SourceStatus, Status
+from harvester._identifiers.rejected import id_in
+from harvester._model.results import Reject, SourceReport, SourceStatus, Status
 from harvester._registry.schema import Registry
 from harvester._store.manifest import SourceState
 from harvester._store.rejects import rejects_in
@@ -35,9 +36,14 @@ def _source(name: str, state: SourceState, store: Store, rejects: int | None) ->
         records=snapshot.records,
         by_kind=snapshot.by_kind,
         rejected=snapshot.rejected,
-        rejects=list(islice(rejects_in(store.segments, name, snapshot), rejects)),
+        rejects=list(map(_with_id, islice(rejects_in(store.segments, name, snapshot), rejects))),
         lost_fields=snapshot.lost_fields,
     )
+
+
+def _with_id(reject: Reject) -> Reject:
+    """An older release kept only the excerpt."""
+    return reject if reject.record else replace(reject, record=id_in(reject.excerpt.encode()))
 
 
 def metrics_of(status: Status) -> str:

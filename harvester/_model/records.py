@@ -66,6 +66,7 @@ class Rejected(NamedTuple):
     line: int
     reason: str
     excerpt: str
+    record: str | None = None  # its id as it was sent, if one can be made out
 
 
 class Claim(NamedTuple):

@@ -147,6 +147,7 @@ class Reject:
     line: int
     reason: str
     excerpt: str
+    record: str | None = None  # its id as it was sent, if one can be made out
 
 
 @dataclass(frozen=True)

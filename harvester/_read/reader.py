@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from harvester._errors import RecordError
+from harvester._identifiers.rejected import id_in
 from harvester._model.kinds import Kind
 from harvester._model.ontology import iri
 from harvester._model.records import Json, Record, Rejected
@@ -158,7 +159,7 @@ class Reader:
         if not isinstance(node, dict):
             raise (wrong_shape("the entry", node, "a record") if node is not None else RecordError("it is null"))
         if not normaliser.context.needs_expanding(node):
-            return normaliser.records(node, self._kind, exact)
+            return self._normalised(node, normaliser, exact, is_expanded=False)
         from harvester._read.linked_data import in_skgif_terms  # pyld is slow to import, and seldom needed
 
         if _has_plain_type(node, normaliser.context):
@@ -168,7 +169,11 @@ class Reader:
         nodes = in_skgif_terms(node, normaliser.context, blanks, self._kind)
         if not nodes:
             raise RecordError(f"it says nothing about {identifier_of(node) or 'any entity'}")
-        return [record for each in nodes for record in normaliser.records(each, self._kind, exact)]
+        return [record for each in nodes for record in self._normalised(each, normaliser, exact, is_expanded=True)]
+
+    def _normalised(self, node: Json, normaliser: Normaliser, exact: bool, is_expanded: bool) -> list[Record]:
+        """Every record comes this way, so that `check` can look on. `is_expanded` says that pyld has rewritten it."""
+        return normaliser.records(node, self._kind, exact)
 
     def _under(self, declared: Any, outer: Normaliser) -> Normaliser:
         if not (serialised := _serialised(declared)):
@@ -186,7 +191,7 @@ class Reader:
 
     def _reject(self, line: int, reason: str, what: Any) -> None:
         text = what if isinstance(what, bytes) else _serialised(what)
-        self.rejected.append(Rejected(line, reason, text[:_EXCERPT].decode(errors="replace").strip()))
+        self.rejected.append(Rejected(line, reason, text[:_EXCERPT].decode(errors="replace").strip(), id_in(text)))
 
 
 def _serialised(value: Any) -> bytes:

@@ -20,17 +20,17 @@ def read_sparing_repeats(
     bad = _repeated_bad_lines(entries, new_reader)
     yield from reader.entries([entry for entry in entries if entry.text not in bad] if bad else entries)
     if bad:
-        reader.rejected += [Rejected(line, *bad[text]) for line, text in entries if text in bad]
+        reader.rejected += [bad[text]._replace(line=line) for line, text in entries if text in bad]
         reader.rejected.sort(key=lambda each: each.line)
 
 
-def _repeated_bad_lines(entries: list[Entry], new_reader: Callable[[], EntryReader]) -> dict[bytes, tuple[str, str]]:
-    """The reason and the excerpt of each that gives one reject and nothing else."""
+def _repeated_bad_lines(entries: list[Entry], new_reader: Callable[[], EntryReader]) -> dict[bytes, Rejected]:
+    """The reject of each that gives one and nothing else."""
     counts = Counter(text for _, text in entries if len(text) < _SHORT_LINE)
     bad = {}
     for text in (text for text, count in counts.items() if count > _WORTH_A_TRIAL):
         trial = new_reader()
         gives_more = list(trial.entries([Entry(1, text)])) or trial.other_kinds or trial.deferred or trial.needed
         if len(trial.rejected) == 1 and not gives_more:
-            bad[text] = trial.rejected[0].reason, trial.rejected[0].excerpt
+            bad[text] = trial.rejected[0]
     return bad

@@ -9,6 +9,7 @@ import orjson
 from harvester._errors import RecordError
 from harvester._identifiers.as_sent import Rewrites
 from harvester._identifiers.local import as_base
+from harvester._identifiers.rejected import id_in
 from harvester._model.records import Record, Rejected
 from harvester._read.crosswalks import crosswalk_of
 from harvester._read.crosswalks.draft import Draft
@@ -18,7 +19,7 @@ from harvester._unpack.framing import Entry
 from harvester._unpack.parsing import is_nested_beyond, parse
 
 _EXCERPT = 2000
-_DEEPEST_HOLDER = 3  # an array of answers, each with a message that has items
+DEEPEST_HOLDER = 3  # an array of answers, each with a message that has items
 
 
 class ServiceReader:
@@ -41,7 +42,7 @@ class ServiceReader:
             else:
                 self._reject(line, f"the line is over {self._settings.max_line:,} bytes (limits.line)", b"")
 
-    def records(self, text: bytes, line: int = 1, depth: int = _DEEPEST_HOLDER) -> list[Record]:
+    def records(self, text: bytes, line: int = 1, depth: int = DEEPEST_HOLDER) -> list[Record]:
         """Of one record, its own first; or of all that an array or a whole answer holds."""
         draft = Draft(self._base)
         try:
@@ -80,7 +81,7 @@ class ServiceReader:
         raise RecordError(wrong_profile([text], service) or no_record)
 
     def _reject(self, line: int, reason: str, text: bytes) -> None:
-        self.rejected.append(Rejected(line, reason, text[:_EXCERPT].decode(errors="replace").strip()))
+        self.rejected.append(Rejected(line, reason, text[:_EXCERPT].decode(errors="replace").strip(), id_in(text)))
 
 
 def _is_error(value: Any) -> bool:

@@ -227,6 +227,24 @@ def harvest(names: tuple[str, ...], report_file: str | None, metrics_file: str |
 
 
 @harvester.command()
+@click.argument("name", type=options.SOURCE, metavar="SOURCE")
+@click.option("--all", "everything", is_flag=True, help="Read every record, not a sample.")
+@options.offline
+@options.refresh
+@options.timeout
+@options.common
+@options.network
+def check(name: str, everything: bool, **flags: Any) -> Exit:
+    """Say what is wrong with a source, for its owner."""
+    from harvester._cli import check_view
+
+    with progress_bars() as progress:
+        result = federation().check(name, all=everything, on_progress=progress, **flags)
+    _show_one(result, check_view.check)
+    return Exit.COMPLETE if result.clean else Exit.PARTIAL
+
+
+@harvester.command()
 @click.argument("identifier", metavar="ID")
 @options.common
 def explain(identifier: str) -> Exit:

@@ -60,6 +60,12 @@ def say(text: str = "", indent: int = 0, *, bold: bool = False, dim: bool = Fals
         click.echo(click.style(line, bold=bold, dim=dim))
 
 
+@output_errors()
+def verbatim(text: str) -> None:
+    """Lines to be copied, which must not wrap."""
+    click.echo("\n".join(map(plain, text.splitlines())))
+
+
 def warn(text: str) -> None:
     with suppress(OSError):  # a log that has gone away must not change the outcome
         click.echo("\n".join(paragraph(plain(text), _terminal_width(_STDERR))), err=True)

@@ -17,6 +17,7 @@ from harvester._identifiers.query import Query
 from harvester._identifiers.question import Relation
 from harvester._identifiers.years import Years
 from harvester._model.entity import Entity
+from harvester._model.findings import CheckReport
 from harvester._model.results import (
     Change,
     Conflict,
@@ -193,6 +194,27 @@ class AsyncFederation:
         chosen = arguments.harvested(self._registry, self._named(sources))
         request = Request(chosen, arguments.mode(offline, refresh), due, allow_shrink, self._resources, on_progress)
         return await harvest(self._registry, self._store, self._clients, request)
+
+    async def check(
+        self,
+        name: str,
+        *,
+        all: bool = False,
+        offline: bool = False,
+        refresh: bool = False,
+        timeout: float = TIMEOUT,
+        on_progress: Callable[[Progress], None] = _ignore,
+    ) -> CheckReport:
+        """What is wrong with one source's endpoint and data. It reads a sample unless `all`, and stores no graph.
+
+        A source's failure is a finding, never raised. `on_progress` may be called from any thread.
+        """
+        from harvester._check.request import Request
+        from harvester._check.run import check
+
+        self._named([name])
+        request = Request(all, arguments.mode(offline, refresh), arguments.seconds(timeout), on_progress)
+        return await check(self._clients[name], self._store, request)
 
     async def get(self, identifier: str) -> Entity | None:
         """From the harvested graph alone. Of several entities with one identifier, the first by kind and URL."""

@@ -120,6 +120,7 @@ class Federation:
     resolve_many = _blocking(AsyncFederation.resolve_many)
     find = _blocking(AsyncFederation.find)
     harvest = _blocking(AsyncFederation.harvest)
+    check = _blocking(AsyncFederation.check)
     get = _blocking(AsyncFederation.get)
     entities = _iterating(AsyncFederation.entities)
     export = _blocking(AsyncFederation.export)

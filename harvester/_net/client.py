@@ -59,11 +59,15 @@ class Client:
         """Not cached, and with all the retries."""
         return self.wire.answer(*await self.wire.retrying(lambda: self.wire.fetch(url, {})))
 
+    def redact(self, text: str) -> str:
+        """A source that was never asked has seen no secret, and so repeats none."""
+        return self._wire.redact(text) if self._wire else text
+
     def describe_unexpected(self, error: Exception) -> str:
         """Words for a failure that nothing foresaw. Where it was raised is logged, for a bug report."""
         for frame in traceback.extract_tb(error.__traceback__):
             log.debug("%s: raised through %s:%s, in %s", self.name, frame.filename, frame.lineno, frame.name)
-        words = without_secrets(self._wire.redact(str(error)) if self._wire else str(error))
+        words = without_secrets(self.redact(str(error)))
         return f"unexpected {type(error).__name__}: {words[:200]} (-vv shows where)"
 
     async def close(self) -> None:

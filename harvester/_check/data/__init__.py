@@ -1,0 +1,1 @@
+"""The faults of a source's records, however they were fetched."""

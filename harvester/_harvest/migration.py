@@ -29,10 +29,14 @@ def migrated(snapshot: Snapshot, folder: Path, workers: Workers) -> Snapshot:
     older = [each for each in snapshot.segments if each.version != SEGMENT_VERSION]
     if not older:
         return snapshot
-    jobs = (MigrationJob(folder, each) for each in older)
+    jobs = (MigrationJob(folder, replace(each, within="")) for each in older)
     made = workers.map(migration_job, jobs, sum(each.size for each in older) < SMALL)
-    newer = {old.name: new for old, new in zip(older, made, strict=True)}
-    return replace(snapshot, segments=[newer.get(each.name, each) for each in snapshot.segments])
+    newer = {old.name: replace(new, within=old.within) for old, new in zip(older, made, strict=True)}
+    files = {
+        input_name: replace(state, segments=[newer[name].name if name in newer else name for name in state.segments])
+        for input_name, state in snapshot.dump_files.items()
+    }
+    return replace(snapshot, segments=[newer.get(each.name, each) for each in snapshot.segments], dump_files=files)
 
 
 def migration_job(job: MigrationJob) -> Segment:

@@ -33,6 +33,7 @@ class ReadJob:
 class ReadResult:
     segments: list[Segment] = field(default_factory=list)
     unpacked: int = 0  # bytes
+    members: int = 0  # of the archives among its parts
     pages: list[SavedPage] = field(default_factory=list)
     empty_files: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -45,7 +46,7 @@ def read_receipt(folder: Path, key: str) -> ReadResult | None:
     try:
         kept = read_json(folder / f"{key}.json")
         segments, pages = [Segment(**each) for each in kept["segments"]], [SavedPage(**each) for each in kept["pages"]]
-        return ReadResult(segments, kept["unpacked"], pages, kept["empty_files"])
+        return ReadResult(segments, kept["unpacked"], kept.get("members", 0), pages, kept["empty_files"])
     except (TypeError, KeyError):  # no receipt, or a damaged one
         return None
 
@@ -102,8 +103,8 @@ def _batches(job: ReadJob, result: ReadResult) -> Iterator[Batch]:
             result.refusal = str(error)
             return
         except SourceError as error:
-            result.problems.append(f"{content.name}: {error}")
-    result.unpacked = allowance.used - job.allowance.used
+            result.problems.append(str(error))
+    result.unpacked, result.members = allowance.used - job.allowance.used, allowance.members - job.allowance.members
 
 
 def _streamed_pages(batch: Batch, service: str | None) -> Iterator[SavedPage]:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,14 @@ from harvester._errors import SourceError
 from harvester._harvest.grouping import Group, grouped
 from harvester._harvest.read_job import ReadJob, ReadResult, read_job, read_receipt
 from harvester._net.client import Client, Mode
-from harvester._read.crosswalks import crosswalk_of, dialect_of
+from harvester._read.crosswalks import dialect_of
 from harvester._read.recognition import any_dialect, wrong_profile
-from harvester._read.saved_pages import SavedPage, missing_pages
+from harvester._read.saved_pages import SavedPage
 from harvester._read.settings import READER_VERSION
 from harvester._runtime.files import digest_of
 from harvester._runtime.workers import SMALL, Workers, check_cancelled
 from harvester._sources.contexts import add_context
-from harvester._store.manifest import SEGMENT_VERSION, Outdated, Segment, Snapshot
+from harvester._store.manifest import SEGMENT_VERSION, Outdated, Segment
 from harvester._store.rejects import STORED_PER_SOURCE
 from harvester._store.upkeep import is_intact
 from harvester._unpack.dump import Batch, Part, first_entries, refuse_bombs
@@ -27,6 +27,16 @@ from harvester._unpack.packing import Allowance, Bounds, LimitError
 
 #: A larger part is cut here and its pieces handed out, so that all workers share it.
 _LARGE_PART = 48 << 20
+
+
+@dataclass
+class PartsRead:
+    """What came of one file or folder of a dump."""
+
+    segments: list[Segment] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    pages: list[SavedPage] = field(default_factory=list)
+    empty_files: list[str] = field(default_factory=list)
 
 
 class SegmentMaker:
@@ -38,25 +48,26 @@ class SegmentMaker:
         self._settings = client.registry.read_settings(client.name)
         self._contexts: dict[str, Any] = {}
         limits = client.registry.limits
-        self.bounds = Bounds(limits.decompressed, limits.expansion)
+        self.bounds = Bounds(limits.decompressed, limits.expansion, limits.members, limits.window)
         self.dialect = dialect_of(self._settings.service)
         self.signature = digest_of(READER_VERSION, SEGMENT_VERSION, client.name, self._settings)
         self.segments: dict[str, Segment] = {}
         self.problems: list[str] = []
         self.parts_read = 0
-        self._begin_dump(0)
+        self.begin(Allowance(self.bounds, 0), [])
 
     def ordered(self) -> list[Segment]:
         """The segments in the order of the input."""
         return list(self.segments.values())
 
-    def emptied(self, before: Snapshot) -> list[str]:
-        """The dump's parts that are empty now and were not before, as a copy that failed at its start leaves them."""
-        filled = {file for segment in before.segments for file in segment.files or [segment.file]}
-        return [file for file in self._empty_files if file in filled]
+    def begin(self, allowance: Allowance, segments: list[Segment], outdated: dict[str, Outdated] | None = None) -> None:
+        """Starts on another input, after those that gave `segments`. `outdated` is by the key of a group."""
+        self.segments, self.problems = {each.name: each for each in segments}, []
+        self._allowance, self._outdated, self._found = allowance, outdated or {}, PartsRead()
+        self._rejected = sum(each.rejected for each in segments)
 
-    def read_parts(self, parts: list[Part], progress: Callable[[int, int | None], None]) -> None:
-        """Reads a whole dump. Raises SourceError if it is past a limit; any other trouble is in `problems`."""
+    def read_parts(self, parts: list[Part], progress: Callable[[int, int | None], None]) -> PartsRead:
+        """Reads one file or folder of a dump. Raises SourceError if it is past a limit, or in another format."""
 
         def contents() -> Iterator[Part | Batch]:
             for number, part in enumerate(parts):
@@ -66,19 +77,12 @@ class SegmentMaker:
                 else:
                     yield from self._pieces(part)
 
-        packed_size = sum(path.stat().st_size for path in {part.path for part in parts} if path.exists())
-        is_small = sum(part.size for part in parts) < SMALL
-        self._begin_dump(packed_size)
+        self._allowance.use(0, members=sum(not part.alone for part in parts))
         refuse_bombs(parts, self._allowance.copy(), check_cancelled)
         self._refuse_other_formats(parts)
-        self._read_groups(grouped(contents()), is_small)
-        if outdated := self._outdated_records():
-            self.segments, self.problems, parts_read = {}, [], self.parts_read
-            self._begin_dump(packed_size, outdated)
-            self._read_groups(grouped(contents()), is_small)  # only the groups that hold any are read again
-            self.parts_read = max(parts_read, self.parts_read - parts_read)
-        self.problems += missing_pages(self._pages)
+        self._read_groups(grouped(contents()), sum(part.size for part in parts) < SMALL)
         progress(len(parts), len(parts))
+        return replace(self._found, problems=self.problems)
 
     def read(self, batches: Iterable[Batch], size: int) -> None:
         self._read_groups(((batch,) for batch in batches), size < SMALL)
@@ -88,33 +92,13 @@ class SegmentMaker:
         if advice := wrong_profile(sample, self._settings.service):
             raise SourceError(advice)
 
-    def _begin_dump(self, packed_size: int, outdated: dict[str, Outdated] | None = None) -> None:
-        """`outdated` is by the key of a group."""
-        self._allowance = Allowance(self.bounds, packed_size)
-        self._pages: list[SavedPage] = []
-        self._empty_files: list[str] = []
-        self._rejected = 0
-        self._outdated = outdated or {}
-
-    def _outdated_records(self) -> dict[str, Outdated]:
-        partition = self._settings.service and crosswalk_of(self._settings.service).partition
-        if not partition:
-            return {}
-        files = (file for segment in self.ordered() for file in segment.files or [segment.file])
-        dates = {file: found[0] for file in files if (found := partition.search(file))}
-        if len(set(dates.values())) < 2:
-            return {}
-        from harvester._store.outdated import outdated_records  # Arrow is slow to import
-
-        return outdated_records(self._folder, self.ordered(), dates)
-
     def _pieces(self, part: Part) -> Iterator[Batch]:
         try:
             yield from part.batches(self._allowance, self._settings.max_line, self.dialect)
         except LimitError:
             raise
         except SourceError as error:
-            self.problems.append(str(error) if part.alone else f"{part.name}: {error}")
+            self.problems.append(str(error))
 
     def _read_groups(self, groups: Iterable[Group], small: bool) -> None:
         # Jobs under way, and behind them the receipts that wait their turn: segments keep the input's order.
@@ -168,9 +152,10 @@ class SegmentMaker:
     def _accept(self, result: ReadResult) -> None:
         if result.refusal:
             raise LimitError(result.refusal)
-        self._allowance.use(result.unpacked)
+        self._allowance.use(result.unpacked, result.members)
         self.segments |= {each.name: each for each in result.segments}
         self.problems += result.problems
-        self._pages += result.pages
-        self._empty_files += result.empty_files
+        self._found.segments += result.segments
+        self._found.pages += result.pages
+        self._found.empty_files += result.empty_files
         self._rejected += sum(each.rejected for each in result.segments)

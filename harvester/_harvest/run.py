@@ -160,7 +160,7 @@ class _Harvest:
         state = self._states[name]
         if self._is_damaged(name) and state.snapshot:
             left = [each for each in state.snapshot.segments if upkeep.is_intact(self._store.segments, each)]
-            snapshot = replace(state.snapshot, segments=left, complete=False, fingerprint=None)
+            snapshot = replace(state.snapshot, segments=left, complete=False)
             detail = "damaged segments could not be rebuilt; their records are missing until it is harvested again"
             report = SourceReport("incomplete", snapshot.records, snapshot.rejected, detail=detail)
             report = replace(report, lost_fields=snapshot.lost_fields)

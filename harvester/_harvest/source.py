@@ -37,9 +37,7 @@ class SourceHarvest:
         client, before, dump = self._client, self._before, DumpOutcome()
         if client.source.dump:
             harvest = DumpHarvest(client, before.snapshot, self._mode, self._reading, self._shared)
-            if len(client.source.dump_locations) > 1:
-                raise SourceError("a dump of several files cannot be harvested yet")
-            dump = await harvest.run(client.source.dump_locations[0])
+            dump = await harvest.run()
         known_problems = len(self._reading.problems)
         api = await ApiHarvest(client, before, self._mode, self._reading, self._shared).run()
         unread = self._reading.problems[known_problems:][:1]  # pages that came, and cannot be read for now
@@ -47,9 +45,9 @@ class SourceHarvest:
         as_of = (
             before.snapshot.time if self._mode is Mode.OFFLINE and before.snapshot else min(self._started, api.as_of)
         )
-        snapshot = Snapshot(self._reading.ordered(), as_of or self._started, not shortfalls, dump.fingerprint)
-        deletes_unproven = bool(dump.lost or api.deletes_unproven or (unread and before.snapshot))
-        name = client.source.dump_files[0].place if client.source.dump else None
+        snapshot = Snapshot(self._reading.ordered(), as_of or self._started, not shortfalls, dump.files)
+        deletes_unproven = bool(dump.fails or api.deletes_unproven or (unread and before.snapshot))
+        name = dump.name
         reject, expected = self._first_reject(snapshot), client.source.profile.service or "SKG-IF"
         evidence = Evidence(snapshot, before.snapshot, shortfalls, deletes_unproven, reject, name, expected)
         return evidence, api.states

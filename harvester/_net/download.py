@@ -22,19 +22,20 @@ from harvester._net.validators import Validators
 from harvester._net.wire import HttpSender
 from harvester._runtime.files import read_json, staged, sync, write_file
 from harvester._runtime.threads import run_sync
+from harvester._unpack.archives import is_zip
+from harvester._unpack.packing import LimitError, is_compressed
 
 #: A download that brings less than this in `limits.answer_time` has stalled.
 _LEAST_PROGRESS = 1 << 16
-#: Zip, gzip, bzip2, xz and Zstandard.
-_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
 
 
 class Download:
     """One URL's files in `folder`: the last whole download, and the one under way."""
 
-    def __init__(self, folder: Path, url: str) -> None:
+    def __init__(self, folder: Path, url: str, others: int = 0) -> None:
         self._folder, self._url = folder, url
+        self.others = others  # bytes of `limits.download` that the dump's other files take
         self._whole, self._partial = folder / "whole", folder / "partial"
         self.resumed = False
 
@@ -150,8 +151,7 @@ class Download:
         with self._partial.open("a+b") as file, anyio.fail_after(limits.answer_time) as patience:
             async for chunk in raw_chunks(response):
                 size += len(chunk)
-                if max(size, total or 0) > limits.download:
-                    raise SourceError(f"the dump is over {limits.download:,} bytes (limits.download)")
+                check_download(self.others + max(size, total or 0), limits.download)
                 _append(file, chunk, wire.secrets)
                 if size - mark >= _LEAST_PROGRESS:
                     mark, patience.deadline = size, anyio.current_time() + limits.answer_time
@@ -169,17 +169,22 @@ def _append(file: BinaryIO, chunk: bytes, secrets: Secrets) -> None:
     file.write(chunk)
 
 
+def check_download(size: int, limit: int) -> None:
+    if size > limit:
+        raise LimitError(f"the dump is over {limit:,} bytes (limits.download)")
+
+
 def _unwrap(path: Path, expansion: int) -> None:
     """Takes gzip that was put on for the journey off a file that is packed itself. Any other is read as gzip."""
     most = expansion * path.stat().st_size
     try:
         with gzip.open(path) as inner:
-            if not inner.peek(8).startswith(_PACKED):
+            if not is_zip(head := inner.peek(8)) and not is_compressed(head):
                 return
             with staged(path, durable=False) as draft, draft.open("wb") as file:
                 while chunk := inner.read(1 << 20):
                     file.write(chunk)
                     if file.tell() > most:
-                        raise SourceError(f"it unpacks to over {expansion} times its size (limits.expansion)")
+                        raise LimitError(f"it unpacks to over {expansion} times its size (limits.expansion)")
     except (gzip.BadGzipFile, EOFError, zlib.error):
         return  # mislabelled or damaged: reading it will tell which

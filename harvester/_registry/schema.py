@@ -30,6 +30,8 @@ class Limits(Settings):
     download: Size = 1 << 40
     decompressed: Size = 1 << 40
     expansion: Count = 500
+    members: Count = 10_000_000
+    window: Size = 2 << 30
     redirects: Annotated[int, Field(ge=0)] = 10
     pages: Count = 5_000_000
     attempts: Count = 5

@@ -7,7 +7,7 @@
 # Each needs at least one of `dump`, `resolver` and `api`.
 sources:
   mine:
-    dump: dump.zip                  # a URL, or a path relative to this file
+    dump: dump.zip                  # a URL, a path relative to this file, or a list: [1.tar, 2.tar]
     # base: https://example.org/id/ # for relative ids, where a document has no @base
     # every: 24h                    # for `harvest --due`
 

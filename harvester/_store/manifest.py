@@ -35,6 +35,12 @@ class Segment:
     other_kinds: dict[str, int] = field(default_factory=dict)  # records that are counted, and not in the graph
     version: int = 1
     lost_fields: dict[str, int] = field(default_factory=dict)  # records that were read without a field, by its path
+    #: What is put before its files' names, to tell which of a dump's files they are in. Not part of `name`.
+    within: str = ""
+
+    def shown(self, file: str) -> str:
+        """One of its files, as users are told of it."""
+        return self.within + file if self.within.endswith("/") else self.within or file
 
     @property
     def has_references(self) -> bool:
@@ -47,13 +53,24 @@ class Segment:
 
 
 @dataclass(frozen=True)
+class DumpFileState:
+    """What was made of one of the files or folders that `dump` lists."""
+
+    segments: list[str] = field(default_factory=list)  # by name
+    fingerprint: str | None = None  # of the file and the reader's settings, if it was read whole
+    unpacked: int = 0  # bytes
+    members: int = 0
+    depends_on_others: bool = False  # it holds pages of a listing, or records that lie again under a later date
+
+
+@dataclass(frozen=True)
 class Snapshot:
     """All that one source said."""
 
     segments: list[Segment]
     time: float
     complete: bool
-    fingerprint: str | None = None  # of a dump's files and the reader's settings
+    dump_files: dict[str, DumpFileState] = field(default_factory=dict)  # by the name of the input
 
     @property
     def by_kind(self) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,16 @@ from harvester._store.manifest import Outdated, Segment
 from harvester._store.segments import SegmentReader
 
 
-def outdated_records(folder: Path, segments: list[Segment], dates: dict[str, str]) -> dict[str, Outdated]:
-    """By the key of their segments. `dates` has the date of each file that has one."""
+def outdated_records(folder: Path, segments: list[Segment], dates: dict[tuple[str, str], str]) -> dict[str, Outdated]:
+    """By the key of their segments. `dates` has the date of each file that has one, by that key and its name."""
     hashes = np.concatenate([_own_rows(SegmentReader(folder, each))[1] for each in segments])
     hashes.sort()
     repeated = hashes[1:][hashes[1:] == hashes[:-1]]
     places: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     for segment in segments if len(repeated) else []:
-        for record in _records_among(SegmentReader(folder, segment), repeated):
-            if record.file in dates:
-                places[record.url].append((dates[record.file], segment.key, record.file))
+        for record in _records_among(SegmentReader(folder, replace(segment, within="")), repeated):
+            if date := dates.get((segment.key, record.file)):
+                places[record.url].append((date, segment.key, record.file))
     outdated: dict[str, Outdated] = defaultdict(dict)
     for url, found in places.items():
         latest = max(found)[0]

@@ -17,8 +17,9 @@ def rejects_in(folder: Path, source: str, snapshot: Snapshot) -> Iterator[Reject
     for segment in (each for each in snapshot.segments if each.rejected):
         # The counts are in the manifest, and the next harvest rebuilds a damaged file.
         with (
-            suppress(FileNotFoundError, ValueError, TypeError),
+            suppress(FileNotFoundError, ValueError, TypeError, AttributeError),
             (folder / f"{segment.name}.rejects.jsonl").open("rb") as file,
         ):
             for line in file:
-                yield Reject(source, **{"file": segment.file} | orjson.loads(line))
+                stored = orjson.loads(line)
+                yield Reject(source, **stored | {"file": segment.shown(stored.get("file", segment.file))})

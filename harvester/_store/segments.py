@@ -84,7 +84,7 @@ class SegmentReader:
 
     def _placed(self, data: Json, origin: Origin) -> Record:
         url, kind, files = data["local_identifier"], data["entity_type"], self._segment.files
-        file = files[origin.file] if files else self._segment.file
+        file = self._segment.shown(files[origin.file] if files else self._segment.file)
         place = origin.form, origin.sent, origin.scope, origin.hints, origin.line, file
         return Record(url, kind, data, *place, as_sent=origin.as_sent)
 

@@ -4,7 +4,9 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import struct
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -15,17 +17,16 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import inflate64
-
 from harvester._errors import SourceError
 from harvester._unpack.encoding import stream_of
 
 _CHUNK = 1 << 18
-_DEFLATE64 = 9
 _FREE_EXPANSION = 32 << 20  # small files can pack very well
 _SAMPLE, _REPETITIVE = 64 << 10, 40
 _CODECS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_UNREADABLE = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR"}
+#: A frame, or a skippable one, with which pzstd starts.
+_ZSTANDARD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
+_UNREADABLE = {b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"\x04\x22\x4d\x18": "LZ4"}
 _DAMAGE = (
     *(OSError, EOFError, ValueError, NotImplementedError, struct.error),
     *(zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError),
@@ -35,6 +36,8 @@ _DAMAGE = (
 class Bounds(NamedTuple):
     decompressed: int
     expansion: int
+    members: int = 10_000_000
+    window: int = 2 << 30
 
 
 class LimitError(SourceError):
@@ -43,15 +46,27 @@ class LimitError(SourceError):
 
 @dataclass
 class Allowance:
-    """What a whole dump may unpack to, and how many bytes of that are used."""
+    """What a whole dump may unpack to, and how much of that is used."""
 
     bounds: Bounds
     packed_size: int
-    used: int = 0
+    used: int = 0  # bytes
+    members: int = 0
+    scratch: Path | None = None  # the folder for a copy of an inner zip
+    whole: "Allowance | None" = None  # that this is a share of
 
-    def use(self, size: int) -> None:
+    def use(self, size: int, members: int = 0) -> None:
         self.used += size
+        self.members += members
         check_size(self.used, self.packed_size, self.bounds)
+        if self.members > self.bounds.members:
+            raise LimitError(f"it holds over {self.bounds.members:,} files (limits.members)")
+        if self.whole:
+            self.whole.use(size, members)
+
+    def share(self, packed_size: int) -> "Allowance":
+        """For one packed file, which must keep to the limits by itself too, through all its layers."""
+        return Allowance(self.bounds, packed_size, scratch=self.scratch, whole=self)
 
     def metered(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
@@ -84,31 +99,22 @@ def file_chunks(path: Path) -> Iterator[bytes]:
         yield from read_chunks(file)
 
 
-def zip_chunks(path: Path, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """Goes straight to the member: `ZipFile` would read the whole directory again for each."""
-    if member.flag_bits & 1:
-        raise SourceError("it is encrypted")
-    with damage(), path.open("rb") as file:
-        file.seek(member.header_offset)
-        magic, name_length, extra_length = struct.unpack("<4s22xHH", file.read(30))
-        if magic != b"PK\x03\x04":
-            raise zipfile.BadZipFile("the directory points at no member")
-        file.seek(name_length + extra_length, 1)
-        if member.compress_type == _DEFLATE64:
-            yield from _inflate64(file, member)
-        else:
-            yield from read_chunks(zipfile.ZipExtFile(file, "r", member))
+def zstandard_chunks(chunks: Iterator[bytes], bounds: Bounds) -> Iterator[bytes]:
+    """Of all its frames. Memory grows with the output, up to the window that the file was packed with."""
+    if sys.version_info >= (3, 14):
+        from compression import zstd
+    else:
+        from backports import zstd
 
-
-def _inflate64(file: IO[bytes], member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """Windows Explorer packs large files this way. The input is fed in sips, as the output has no bound."""
-    inflater, left, size, crc = inflate64.Inflater(), member.compress_size, 0, 0
-    while left and size <= member.file_size and (packed := file.read(min(left, 2048))):
-        chunk = inflater.inflate(packed)
-        left, size, crc = left - len(packed), size + len(chunk), zlib.crc32(chunk, crc)
-        yield chunk
-    if (size, crc) != (member.file_size, member.CRC):
-        raise zipfile.BadZipFile("bad CRC-32")
+    window = zstd.DecompressionParameter.window_log_max
+    least, most = window.bounds()
+    options: dict[int, int] = {window: max(least, min(most, bounds.window.bit_length() - 1))}
+    try:
+        yield from read_chunks(zstd.ZstdFile(stream_of(chunks), options=options))
+    except zstd.ZstdError as error:
+        if "too much memory" in str(error):
+            raise LimitError(f"its Zstandard window is over {bounds.window:,} bytes (limits.window)") from None
+        raise SourceError(f"damaged or cut short: {error}") from None
 
 
 def peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
@@ -119,11 +125,12 @@ def peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
 
 
 def unpacked(chunks: Iterator[bytes], packed_size: int, bounds: Bounds) -> Iterator[bytes]:
-    """Undoes gzip, bzip2 or xz, as the first bytes say, and refuses what expands like a bomb."""
+    """Undoes gzip, bzip2, xz or Zstandard, as the first bytes say, and refuses what expands like a bomb."""
     head, chunks = peek(chunks, 6)
-    for magic, codec in _CODECS.items():
-        if head.startswith(magic):
-            chunks = read_chunks(codec(stream_of(chunks)))
+    if is_compressed(head):
+        head, chunks = peek(_decompressed(head, chunks, bounds), 6)
+    if is_compressed(head):
+        raise SourceError("it is compressed twice; undo the outer compression")
     for magic, name in _UNREADABLE.items():
         if head.startswith(magic):
             raise SourceError(f"it is packed with {name}; unpack it, or repack it as zip, tar or gzip")
@@ -132,6 +139,11 @@ def unpacked(chunks: Iterator[bytes], packed_size: int, bounds: Bounds) -> Itera
         size += len(chunk)
         check_size(size, packed_size, bounds)
         yield chunk
+
+
+def _decompressed(head: bytes, chunks: Iterator[bytes], bounds: Bounds) -> Iterator[bytes]:
+    codec = next((codec for magic, codec in _CODECS.items() if head.startswith(magic)), None)
+    return read_chunks(codec(stream_of(chunks))) if codec else zstandard_chunks(chunks, bounds)
 
 
 def check_size(size: int, packed_size: int, bounds: Bounds) -> None:
@@ -148,32 +160,4 @@ def is_repetitive(chunk: bytes) -> bool:
 
 
 def is_compressed(head: bytes) -> bool:
-    return head.startswith(tuple(_CODECS))
-
-
-def is_zip(head: bytes) -> bool:
-    return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
-def is_tar(head: bytes) -> bool:
-    return head[257:262] == b"ustar" and b"\0" in head[:257]
-
-
-def tar_members(chunks: Iterator[bytes]) -> Iterator[tuple[str, int, Iterator[bytes]]]:
-    """Each file's name, size and bytes, in one pass."""
-    size = 0
-
-    def counted() -> Iterator[bytes]:
-        nonlocal size
-        for chunk in chunks:
-            size += len(chunk)
-            yield chunk
-
-    stream = stream_of(counted())
-    with damage(), tarfile.open(fileobj=stream, mode="r|") as archive:
-        for member in archive:
-            if member.isfile() and (file := archive.extractfile(member)):
-                yield member.name, member.size, read_chunks(file)
-        # tarfile takes a missing or damaged header for the end.
-        if any(chunk.strip(b"\0") for chunk in read_chunks(stream)) or size < archive.offset + 512:
-            raise tarfile.ReadError("the archive does not end where its last file does")
+    return head.startswith(tuple(_CODECS)) or _ZSTANDARD.match(head) is not None

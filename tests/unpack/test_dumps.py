@@ -119,10 +119,11 @@ def test_one_huge_part_is_split_into_segments(site, monkeypatch, form):
     [
         ("a.zip", FORMS["newer.zip"][:-30], "damaged or cut short"),
         ("a.jsonl.gz", FORMS["a.jsonl.gz"][:-12], "damaged or cut short"),
-        ("a.zip", zipped({"inner.zip": FORMS["newer.zip"]}), "an archive inside another"),
+        ("a.zip", zipped({"b.zip": zipped({"c.zip": FORMS["newer.zip"]})}), "an archive inside two others"),
         ("a.zip", zipped({"README.md": b"Hello"}), "holds no SKG-IF record"),
         ("a.json", b"<!doctype html><title>Log in</title>", "HTML"),
-        ("a.jsonl.zst", b"\x28\xb5\x2f\xfd....", "Zstandard"),
+        ("a.jsonl.zst", b"\x28\xb5\x2f\xfd....", "damaged or cut short"),
+        ("a.7z", b"7z\xbc\xaf....", "7-Zip"),
         ("a.jsonl", lines([product("1", title="Café")]).decode().encode("cp1252"), "save the file as UTF-8"),
         ("a.json", FORMS["array.json"][:-40], "not JSON"),
     ],

@@ -22,6 +22,9 @@ from harvester._runtime.workers import check_cancelled
 from harvester._unpack.dump import Batch, Part, first_entries, parts_of, refuse_bombs
 from harvester._unpack.packing import Allowance, Bounds, LimitError
 
+#: Small, since the batch in which an excerpt breaks off is lost.
+_BATCH_BYTES = 256 << 10
+
 
 class DumpExtent(NamedTuple):
     sampled: bool
@@ -34,7 +37,7 @@ class DumpCheck:
     def __init__(self, client: Client, request: Request, data: DataCheck, inputs: Path, scratch: Path) -> None:
         self._client, self._request, self._data, self._inputs, self._scratch = client, request, data, inputs, scratch
         self._settings, limits = client.registry.read_settings(client.name), client.registry.limits
-        self._bounds = Bounds(limits.decompressed, limits.expansion)
+        self._bounds = Bounds(limits.decompressed, limits.expansion, limits.members, limits.window)
         self._dialect = dialect_of(self._settings.service)
         self._sampled = self._damaged = self._has_pages = False
 
@@ -88,7 +91,8 @@ class DumpCheck:
             return self._whole(kept, file)
         (folder := self._scratch / name).mkdir()
         if self._request.all:
-            download = Download(folder, file.location)
+            others = sum(each.stat().st_size for each in self._scratch.glob("*/whole"))
+            download = Download(folder, file.location, others)
             step = self._request.step(self._client.name, "downloading")
             return self._whole(anyio.from_thread.run(download.fetch, self._client.wire, True, _accept, step), file)
         remote = RemoteFile(self._client.wire, file.location, self._request.timeout)
@@ -101,7 +105,7 @@ class DumpCheck:
 
     def _allowance(self, parts: list[Part]) -> Allowance:
         size = sum(path.stat().st_size for path in {part.path for part in parts} if path.exists())
-        return Allowance(self._bounds, size)
+        return Allowance(self._bounds, size, scratch=self._scratch)
 
     def _read_all(self, found: list[tuple[DumpFile, Excerpt]]) -> None:
         parts = [each.part for _, each in found]
@@ -123,7 +127,7 @@ class DumpCheck:
         self, file: DumpFile, excerpt: Excerpt, allowance: Allowance, thinner: sampling.Thinner | None, room: int
     ) -> None:
         part, dialect = excerpt.part, self._dialect
-        for batch in part.batches(allowance, self._settings.max_line, dialect):
+        for batch in part.batches(allowance, self._settings.max_line, dialect, _BATCH_BYTES):
             check_cancelled()
             if thinner and room < 0:
                 self._sampled = True

@@ -17,7 +17,7 @@ from harvester._errors import SourceError
 from harvester._net.answers import describe_page
 from harvester._net.inflating import decoded_chunks
 from harvester._net.wire import HttpSender
-from harvester._unpack import packing
+from harvester._unpack import archives, names, packing
 from harvester._unpack.dialect import Dialect
 from harvester._unpack.dump import Part
 
@@ -77,16 +77,16 @@ class RemoteFile:
 
 def excerpts(remote: RemoteFile, head: Span, name: str, folder: Path, most: int, dialect: Dialect) -> list[Excerpt]:
     """Of a file that is longer than its `head`. At most `most` of them, in files under `folder`."""
-    if not head.content.startswith(b"PK\x03\x04"):
+    if not archives.is_zip(head.content):
         return [Excerpt(Part(_saved(folder / "head", head.content), name, len(head.content) * 8, alone=True), True)]
     read: Callable[[int, int], bytes]
     if head.total:
         members, read = _directory(remote, head.total), lambda start, size: remote.span(start, size).content
     else:
         members, read = _members_in(head.content), lambda start, size: head.content[start : start + size]
-    named = {each.filename: each for each in members if not each.is_dir()}
+    named = {names.tidy(each.filename): each for each in members if not each.is_dir()}
     side_files = dialect.side_files(list(named))
-    wanted = [each for each in named if each not in side_files]
+    wanted = [each for each in named if each not in side_files and not names.NEVER_DATA.search(each)]
     found = []
     for number, inner in enumerate(sampling.spread(wanted, most, str)):
         member = copy.copy(named[inner])

@@ -71,11 +71,13 @@ class Part:
         with packing.damage():
             return digest_of(self.name, checksum(self.path))
 
-    def batches(self, allowance: Allowance, max_line: int, dialect: Dialect = SKG_IF) -> Iterator[Batch]:
+    def batches(
+        self, allowance: Allowance, max_line: int, dialect: Dialect = SKG_IF, batch_bytes: int | None = None
+    ) -> Iterator[Batch]:
         """An error names the file that it is about, unless that is the whole dump."""
         for file in self.files(allowance, dialect):
             with naming(file):
-                yield from _batches(file, max_line, dialect)
+                yield from _batches(file, max_line, dialect, batch_bytes or _BATCH_BYTES)
 
     def files(self, allowance: Allowance, dialect: Dialect = SKG_IF) -> Iterator[File]:
         """Itself, or the files of the archive that it is."""
@@ -192,23 +194,24 @@ def _is_data(name: str, head: bytes, dialect: Dialect) -> bool:
     return bool(is_named_so or _STARTS_LIKE_DATA.match(head) or _HAS_A_RECORD_LINE.search(head))
 
 
-def _batches(file: File, max_line: int, dialect: Dialect) -> Iterator[Batch]:
+def _batches(file: File, max_line: int, dialect: Dialect, batch_bytes: int) -> Iterator[Batch]:
     name, (head, chunks) = file.name, packing.peek(file.chunks, 4096)
     try:
         if file.is_dump or _is_data(file.own_name, next(as_utf8(iter([head]))), dialect):
-            yield from _split(name, chunks, max_line, dialect) if head or file.is_dump else [Batch(name, None, [])]
+            is_empty = not head and not file.is_dump
+            yield from [Batch(name, None, [])] if is_empty else _split(name, chunks, max_line, dialect, batch_bytes)
     except UnicodeError:
         raise SourceError("it starts as UTF-16 or UTF-32 and does not go on so; save it as UTF-8") from None
 
 
-def _split(name: str, chunks: Iterator[bytes], max_line: int, dialect: Dialect) -> Iterator[Batch]:
+def _split(name: str, chunks: Iterator[bytes], max_line: int, dialect: Dialect, batch_bytes: int) -> Iterator[Batch]:
     kind, batch, envelopes, size = names.kind_in(name), list[Entry](), list[Envelope](), 0
     cut = None
     try:
         for entry in entries(chunks, max_line, envelopes.append, dialect.holders):
             batch.append(entry)
             size += len(entry.text)
-            if len(batch) == _BATCH_ENTRIES or size >= _BATCH_BYTES:
+            if len(batch) == _BATCH_ENTRIES or size >= batch_bytes:
                 yield Batch(name, kind, batch, tuple(envelopes))
                 batch, size = [], 0
                 envelopes.clear()

@@ -172,8 +172,8 @@ class FileHarvest:
             return None
         if any(each.rejected for each in segments):
             return f"it holds no {self._client.source.profile.service or 'SKG-IF'} record, only rejects"
-        was_filled = any(each.by_kind for each in self.earlier.segments)
-        return f"it holds no record now; {_IF_RIGHT}" if was_filled and not self._shared.allow_shrink else None
+        was_accepted_empty = self.earlier.state.fingerprint and not any(each.by_kind for each in self.earlier.segments)
+        return None if was_accepted_empty or self._shared.allow_shrink else f"it holds no record; {_IF_RIGHT}"
 
     def _step(self, what: str) -> Callable[[int, int | None], None]:
         return self._shared.step(self._client.name, f"{what} {self.file.label}" if self._is_one_of_several else what)

@@ -121,6 +121,13 @@ def test_a_first_harvest_publishes_what_there_is_and_none_at_all_fails(deposit):
     assert deposit.harvest() == ("failed", 8, 0)
 
 
+def test_a_file_without_records_is_reported_until_it_is_accepted(deposit):
+    deposit.put("y", [])
+    assert deposit.harvest()[0] == deposit.harvest()[0] == "incomplete"
+    assert "y.tar/content: it holds no record; if that is right" in deposit.report.detail
+    assert deposit.harvest(allow_shrink=True)[0] == deposit.harvest(refresh=True)[0] == "unchanged"
+
+
 def test_taking_a_file_off_deletes_it_under_the_shrink_guard(deposit, site):
     deposit.put("x", products(1))
     deposit.harvest()

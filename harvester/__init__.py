@@ -4,17 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from harvester._errors import HarvesterError, IdentifierError, RegistryError, StoreError, StoreLockedError, UsageError
-from harvester._model.entity import Entity
-from harvester._model.findings import CheckReport, Example, Finding
+from harvester._model.entity import Biblio, Contribution, Entity, Identifier, Manifestation
+from harvester._model.findings import CheckReport, Coverage, Example, Finding
+from harvester._model.kinds import Kind
 from harvester._model.results import (
     Change,
     Conflict,
+    ConflictType,
     Explanation,
+    ExportFormat,
     ExportReport,
+    FieldOrigin,
     HarvestReport,
+    LostValue,
+    Member,
+    NearMatch,
     Progress,
+    Reject,
     Resolution,
+    SourceAnswer,
     SourceInfo,
+    SourceReport,
+    SourceStatus,
     Status,
 )
 
@@ -33,22 +44,38 @@ else:
 
 __all__ = [
     "AsyncFederation",
+    "Biblio",
     "Change",
     "CheckReport",
     "Conflict",
+    "ConflictType",
+    "Contribution",
+    "Coverage",
     "Entity",
     "Example",
     "Explanation",
+    "ExportFormat",
     "ExportReport",
     "Federation",
+    "FieldOrigin",
     "Finding",
     "HarvestReport",
     "HarvesterError",
+    "Identifier",
     "IdentifierError",
+    "Kind",
+    "LostValue",
+    "Manifestation",
+    "Member",
+    "NearMatch",
     "Progress",
     "RegistryError",
+    "Reject",
     "Resolution",
+    "SourceAnswer",
     "SourceInfo",
+    "SourceReport",
+    "SourceStatus",
     "Status",
     "StoreError",
     "StoreLockedError",

@@ -2,18 +2,20 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from harvester._errors import IdentifierError, UsageError
+from harvester._errors import IdentifierError, RegistryError, UsageError
 from harvester._identifiers.query import Query, parse_query
 from harvester._model.kinds import require_kind
 from harvester._net.client import Mode
+from harvester._registry.loading import find_registry, load_registry
+from harvester._registry.mappings import read_mapping
 from harvester._registry.schema import Registry
 from harvester._registry.types import bytes_in, nearest
 from harvester._runtime.workers import DEFAULT_MEMORY, Resources
-from harvester._store.store import Store
+from harvester._store.store import Store, find_store, find_store_of_mapping
 
 if TYPE_CHECKING:
     from harvester._graph.scan import Selection
@@ -23,13 +25,40 @@ PathLike = str | os.PathLike[str]
 Names = str | Iterable[str]
 
 
-def several(names: Names | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
+def registry_and_store(
+    registry: PathLike | Mapping[str, Any] | None, store: PathLike | None
+) -> tuple[Registry, Path | None, Path]:
+    """The registry, its file if it has one, and the store's folder."""
+    if isinstance(registry, Mapping):
+        settings, digest = read_mapping(registry)
+        return settings, None, find_store_of_mapping(store, digest)
+    if not isinstance(registry, str | os.PathLike | None):
+        raise RegistryError(f"a registry is a path or a mapping, not {type(registry).__name__}")
+    path = find_registry(registry)
+    return load_registry(path), path.resolve(), find_store(store, path)
+
+
+def several(given: object) -> list[Any]:
+    """The items of any iterable, such as a column of a data frame, which has no truth value. They may be no texts."""
+    if given is None:
+        return []
+    dimensions = getattr(given, "ndim", 1)
+    if dimensions > 1:
+        raise UsageError(f"give one column, not a whole {type(given).__name__}")
+    items = given if dimensions and isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    return list(map(_unwrapped, items))
+
+
+def _unwrapped(item: object) -> object:
+    """numpy and Arrow each have their own kind of text."""
+    if isinstance(item, str):
+        return str.__str__(item)
+    return item.as_py() if hasattr(item, "as_py") else item
 
 
 def source_names(registry: Registry, given: Names) -> list[str]:
     """In the registry's order."""
-    names = several(given)
+    names = list(map(str, several(given)))
     for name in names:
         if name not in registry.sources:
             raise UsageError(f"{name!r} is not a source of the registry; {nearest(name, registry.sources)}")
@@ -62,10 +91,10 @@ def query(typed: str, sources: list[str]) -> Query:
 def selection(kinds: Names, sources: list[str]) -> "Selection":
     from harvester._graph.scan import Selection
 
-    return Selection(tuple(map(require_kind, several(kinds))), tuple(sources))
+    return Selection(tuple(require_kind(str(kind)) for kind in several(kinds)), tuple(sources))
 
 
-def check_output(out: PathLike, registry_file: Path, registry: Registry, store: Store) -> None:
+def check_output(out: PathLike, registry_file: Path | None, registry: Registry, store: Store) -> None:
     """An output replaces what has its name, which must be nothing that a harvest reads."""
     if os.fspath(out) == "-":
         raise UsageError("cannot write to stdout, as an output appears only when it is whole; name a file")

@@ -1,16 +1,18 @@
 """AsyncFederation. Each method checks its arguments and calls one stage, which it imports only then."""
 
-from collections.abc import AsyncGenerator, Callable, Generator, Iterable
+from collections.abc import AsyncGenerator, Callable, Generator, Iterable, Mapping
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
-import anyio
+import sniffio
 
 from harvester._errors import IdentifierError, UsageError
 from harvester._federation import arguments, questions
 from harvester._federation.arguments import Names, PathLike
+from harvester._federation.clients import ClientLender, Clients
 from harvester._graph.published import GraphStore
 from harvester._identifiers.guesses import names_in_turn
 from harvester._identifiers.query import Query
@@ -32,11 +34,11 @@ from harvester._model.results import (
 )
 from harvester._net.cache import Cache
 from harvester._net.client import Client
-from harvester._registry.loading import find_registry, load_registry
+from harvester._registry.schema import Registry
 from harvester._runtime.concurrency import map_concurrently
 from harvester._runtime.files import disk_errors
+from harvester._runtime.forks import PerProcess
 from harvester._runtime.threads import run_sync
-from harvester._store.store import find_store
 
 T = TypeVar("T")
 
@@ -48,9 +50,14 @@ def _ignore(_: object) -> None:
     pass
 
 
+def _new_clients(registry: Registry, cache: Cache, record: Path | None, replay: Path | None) -> Clients:
+    return {name: Client(name, registry, cache, record, replay) for name in registry.sources}
+
+
 class AsyncFederation:
     """The sources of one registry, and the store that holds their merged graph.
 
+    `registry` is the path of a file, or a mapping with the same keys.
     `memory` is the budget of a harvest or an export for all its processes: bytes, or a text like "4GiB".
     `workers` follows from it unless given. `scheduler` is the address of a Dask cluster that sees the store.
     `record` and `replay` are folders of HTTP exchanges.
@@ -58,7 +65,7 @@ class AsyncFederation:
 
     def __init__(
         self,
-        registry: PathLike | None = None,
+        registry: PathLike | Mapping[str, Any] | None = None,
         store: PathLike | None = None,
         *,
         workers: int | None = None,
@@ -67,14 +74,13 @@ class AsyncFederation:
         record: PathLike | None = None,
         replay: PathLike | None = None,
     ) -> None:
-        path = find_registry(registry)
-        self._registry, self._registry_file = load_registry(path), path.resolve()
-        self._store = GraphStore(find_store(store, path))
+        self._registry, self._registry_file, folder = arguments.registry_and_store(registry, store)
+        self._store = GraphStore(folder)
         self._store.manifest()  # refuses a newer format
         self._resources = arguments.resources(workers, memory, scheduler)
         self._cache = Cache(self._store.cache)
-        cassettes = arguments.cassettes(record, replay)
-        self._clients = {name: Client(name, self._registry, self._cache, *cassettes) for name in self._registry.sources}
+        new_clients = partial(_new_clients, self._registry, self._cache, *arguments.cassettes(record, replay))
+        self._lender = PerProcess(lambda: ClientLender(new_clients))
 
     async def __aenter__(self) -> Self:
         return self
@@ -83,10 +89,10 @@ class AsyncFederation:
         await self.aclose()
 
     async def aclose(self) -> None:
-        with anyio.CancelScope(shield=True):
-            for client in self._clients.values():
-                await client.close()
-        self._cache.close()
+        try:
+            await self._lender.get().aclose()
+        finally:
+            self._close_files()
 
     async def sources(self, *, timeout: float = TIMEOUT) -> list[SourceInfo]:
         """Probes every source at once."""
@@ -111,7 +117,7 @@ class AsyncFederation:
 
     async def resolve_many(
         self,
-        identifiers: Iterable[str],
+        identifiers: Iterable[str | None],
         *,
         sources: Names = (),
         offline: bool = False,
@@ -119,7 +125,7 @@ class AsyncFederation:
         timeout: float = TIMEOUT,
         on_result: Callable[[Resolution], None] = _ignore,
     ) -> list[Resolution]:
-        """In the order asked, each source at its own rate. A malformed ID gets a result with an `error`.
+        """In the order asked, each source at its own rate. A malformed or missing ID gets a result with an `error`.
 
         `timeout` is for each ID, and stands still while it queues for a rate limit.
         """
@@ -290,6 +296,8 @@ class AsyncFederation:
         self, *, host: str = "127.0.0.1", port: int = 8000, on_ready: Callable[[str], None] = _ignore
     ) -> None:
         """Serves the graph, read-only, until cancelled. `on_ready` gets its URL; port 0 takes a free one."""
+        if sniffio.current_async_library() != "asyncio":
+            raise UsageError("serving needs asyncio, as uvicorn does; under trio, call `Federation.serve` in a thread")
         try:
             from harvester._serve.server import serve
         except ImportError:
@@ -297,6 +305,15 @@ class AsyncFederation:
 
         await run_sync(self._store.require_graph)
         await serve(self._store, self._resources, host, port, on_ready)
+
+    @property
+    def _clients(self) -> Clients:
+        """Those of the running event loop."""
+        return self._lender.get().current()
+
+    def _close_files(self) -> None:
+        self._cache.close()
+        self._store.close()
 
     def _check_output(self, out: PathLike) -> None:
         arguments.check_output(out, self._registry_file, self._registry, self._store)

@@ -1,30 +1,31 @@
-"""Federation: AsyncFederation, driven through a portal to an event loop in another thread."""
+"""Federation: AsyncFederation, driven on an event loop in another thread."""
 
 import functools
-import threading
+import inspect
 import weakref
-from collections.abc import AsyncGenerator, Awaitable, Callable, Generator
-from contextlib import ExitStack, suppress
+from collections.abc import AsyncGenerator, Awaitable, Callable, Generator, Mapping
+from contextlib import suppress
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from anyio.from_thread import BlockingPortal, start_blocking_portal
-
 from harvester._errors import UsageError
-from harvester._federation.arguments import PathLike
+from harvester._federation.arguments import PathLike, several
 from harvester._federation.asynchronous import AsyncFederation
+from harvester._federation.background import BackgroundLoop, closed_error
+from harvester._runtime.forks import PerProcess
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 _BATCH = 500
+_ITERABLES = frozenset({"identifiers", "sources", "kinds"})
 
 
 def _blocking(
-    method: Callable[Concatenate[AsyncFederation, P], Awaitable[T]],
+    method: Callable[Concatenate[AsyncFederation, P], Awaitable[T]], endless: bool = False
 ) -> Callable[Concatenate["Federation", P], T]:
     @functools.wraps(method)
     def call(self: "Federation", /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return self._run(lambda: method(self._federation, *args, **kwargs))
+        return self._loop().run(_bound(method, self._federation, *args, **kwargs), endless)
 
     return call
 
@@ -34,15 +35,31 @@ def _iterating(
 ) -> Callable[Concatenate["Federation", P], Generator[T, None, None]]:
     @functools.wraps(method)
     def call(self: "Federation", /, *args: P.args, **kwargs: P.kwargs) -> Generator[T, None, None]:
-        items = method(self._federation, *args, **kwargs)
+        loop, items = self._loop(), _bound(method, self._federation, *args, **kwargs)()
         try:
-            while batch := self._run(lambda: _some(items)):
+            while batch := loop.run(lambda: _some(items)):
                 yield from batch
         finally:
-            with suppress(UsageError, RuntimeError):  # closing the federation has closed it already
-                self._run(items.aclose)
+            with suppress(UsageError):  # its loop has ended, and closed it; or it is a parent process's to close
+                loop.run(items.aclose)
 
     return call
+
+
+def _bound(method: Callable[..., T], *args: object, **kwargs: object) -> Callable[[], T]:
+    """Iterables are read here, in the caller's thread: a database's cursor may work in no other."""
+    bound = _signature(method).bind(*args, **kwargs)
+    for name in _ITERABLES.intersection(bound.arguments):
+        bound.arguments[name] = several(bound.arguments[name])
+    return functools.partial(method, *bound.args, **bound.kwargs)
+
+
+_signature = functools.cache(inspect.signature)
+
+
+def _close(loops: PerProcess[BackgroundLoop], federation: AsyncFederation) -> None:
+    loops.get().stop()  # a loop closes its connections as it ends
+    federation._close_files()
 
 
 async def _some(items: AsyncGenerator[T, None]) -> list[T]:
@@ -58,13 +75,13 @@ async def _some(items: AsyncGenerator[T, None]) -> list[T]:
 class Federation:
     """The blocking form of AsyncFederation, with its arguments and methods.
 
-    It also works where an event loop is running, as in a notebook. Callbacks run in another thread, and
-    must not call the federation.
+    It also works where an event loop is running, as in a notebook, from many threads at once, and after a fork.
+    Callbacks run in another thread, and must not call the federation.
     """
 
     def __init__(
         self,
-        registry: PathLike | None = None,
+        registry: PathLike | Mapping[str, Any] | None = None,
         store: PathLike | None = None,
         *,
         workers: int | None = None,
@@ -76,10 +93,8 @@ class Federation:
         self._federation = AsyncFederation(
             registry, store, workers=workers, memory=memory, scheduler=scheduler, record=record, replay=replay
         )
-        stack = ExitStack()
-        self._portal: BlockingPortal = stack.enter_context(start_blocking_portal())
-        stack.callback(self._portal.call, self._federation.aclose)
-        self._close = weakref.finalize(self, stack.close)
+        self._loops = PerProcess(BackgroundLoop)
+        self._close = weakref.finalize(self, _close, self._loops, self._federation)
 
     def __enter__(self) -> Self:
         return self
@@ -88,32 +103,17 @@ class Federation:
         self.close()
 
     def close(self) -> None:
+        """Waits for other threads' calls, and ends `serve`. It closes nothing in a parent or child process."""
         self._close()
 
     def _check_output(self, out: PathLike) -> None:
         """For a command that writes a file of its own."""
         self._federation._check_output(out)
 
-    def _run(self, action: Callable[[], Awaitable[T]]) -> T:
-        """On Ctrl-C, cancels the work and waits until it has cleaned up."""
+    def _loop(self) -> BackgroundLoop:
         if not self._close.alive:
-            raise UsageError("this federation is closed")
-        ended = threading.Event()
-
-        async def watched() -> Any:
-            try:
-                return await action()
-            finally:
-                ended.set()
-
-        future = self._portal.start_task_soon(watched)
-        try:
-            result: T = future.result()
-        except BaseException:
-            if future.cancel():
-                ended.wait(30)
-            raise
-        return result
+            raise closed_error()
+        return self._loops.get()
 
     sources = _blocking(AsyncFederation.sources)
     resolve = _blocking(AsyncFederation.resolve)
@@ -130,4 +130,4 @@ class Federation:
     status = _blocking(AsyncFederation.status)
     metrics = _blocking(AsyncFederation.metrics)
     report = _blocking(AsyncFederation.report)
-    serve = _blocking(AsyncFederation.serve)
+    serve = _blocking(AsyncFederation.serve, endless=True)

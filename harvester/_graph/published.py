@@ -22,6 +22,10 @@ class GraphStore(Store):
             graph = self._graph = self.open_graph(name)
         return graph
 
+    def close(self) -> None:
+        """The graph's files are closed once its last reader is done. `graph` opens them again."""
+        self._graph = None
+
     def require_graph(self) -> "Graph":
         if graph := self.graph():
             return graph

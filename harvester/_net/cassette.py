@@ -7,6 +7,7 @@ import httpx
 import orjson
 
 from harvester._errors import SourceError
+from harvester._net.connections import disconnect
 from harvester._net.secrets import Secrets
 from harvester._runtime.files import digest_of, disk_errors, read_json, staged, write_file
 
@@ -44,7 +45,7 @@ class Recorder(httpx.AsyncBaseTransport):
         return httpx.Response(response.status_code, headers=response.headers, stream=tee)
 
     async def aclose(self) -> None:
-        await self._client.aclose()
+        await disconnect(self._client)
 
 
 class _Tee(httpx.AsyncByteStream):

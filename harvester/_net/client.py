@@ -71,9 +71,9 @@ class Client:
         return f"unexpected {type(error).__name__}: {words[:200]} (-vv shows where)"
 
     async def close(self) -> None:
+        """Closes its connections. It keeps its pace and its token, and can be used again."""
         if self._wire:
             await self._wire.close()
-            self._wire = None
 
 
 @dataclass

@@ -21,6 +21,11 @@ def new_client() -> httpx.AsyncClient:
     return httpx.AsyncClient(transport=_Router(), trust_env=False)
 
 
+async def disconnect(client: httpx.AsyncClient) -> None:
+    """Closes its connections. Unlike after `aclose`, it can make new ones, and on another event loop."""
+    await client._transport.aclose()
+
+
 class _Router(httpx.AsyncBaseTransport):
     """Keeps a pool for each way out, made when a request first needs it."""
 
@@ -38,8 +43,8 @@ class _Router(httpx.AsyncBaseTransport):
             raise httpx.ProxyError(f"it does not speak SOCKS5: {error}") from None
 
     async def aclose(self) -> None:
-        for pool in self._pools.values():
-            await pool.aclose()
+        while self._pools:
+            await self._pools.popitem()[1].aclose()
 
 
 def _new_pool(proxy: Proxy | None, scheme: str) -> httpx.AsyncHTTPTransport:

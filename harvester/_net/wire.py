@@ -20,7 +20,7 @@ from harvester._net.addresses import check_redirect, origin
 from harvester._net.answers import Answer
 from harvester._net.attempts import Attempts
 from harvester._net.cassette import Player, Recorder
-from harvester._net.connections import new_client
+from harvester._net.connections import disconnect, new_client
 from harvester._net.credentials import Credentials
 from harvester._net.deadline import note_trouble
 from harvester._net.failures import PassingError, ThrottledError, TooLargeError
@@ -72,7 +72,7 @@ class HttpSender:
         return VariableTokens(source.token_env) if source.token_env else None
 
     async def close(self) -> None:
-        await self._client.aclose()
+        await disconnect(self._client)
 
     def redact(self, text: str) -> str:
         return self.secrets.redact(text)

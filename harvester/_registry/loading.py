@@ -1,6 +1,7 @@
-"""Lookup and reading a registry, with errors that give the file and the line."""
+"""Finding and reading a registry, with errors that give the file and the line."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,10 @@ from harvester._runtime.files import disk_errors
 from harvester._unpack.encoding import decode_text
 
 Place = tuple[str | int, ...]
+#: Words a problem so that its place can be found.
+Describe = Callable[[Place, str], str]
 
+MAX_DEPTH = 10
 _MAX_VALUES = 1_000_000  # aliases can multiply a small file
 _NULL_MEANS_NONE = (
     "page_size",
@@ -33,7 +37,6 @@ _NULL_MEANS_NONE = (
     "keys",
 )
 _MODELS: dict[int, type[BaseModel]] = {1: Registry, 2: Limits, 3: Source}  # by the depth of their keys
-_WANTED = {"dict_type": "`key: value` lines", "model_type": "`key: value` lines", "list_type": "a list"}
 
 
 def find_registry(given: str | os.PathLike[str] | None) -> Path:
@@ -63,13 +66,25 @@ def load_registry(path: Path) -> Registry:
     except (ValueError, yaml.YAMLError, RecursionError) as error:
         raise RegistryError(f"{path}: {error}") from None
     document = _Document(path)
+    return validated(document.plain(root, ()) or {}, path.resolve().parent, document.describe, "`key: value` lines")
+
+
+def validated(values: Any, folder: Path, describe: Describe, mapping_in_words: str) -> Registry:
+    """`values` has every scalar as text, and its paths are relative to `folder`."""
     try:
-        registry = Registry.model_validate(document.plain(root, ()) or {}, context={"folder": path.resolve().parent})
+        registry = Registry.model_validate(values, context={"folder": folder})
     except ValidationError as error:
-        problems = [document.describe(each["loc"], _problem(each)) for each in error.errors()]
+        problems = [describe(each["loc"], _problem(each, mapping_in_words)) for each in error.errors()]
         raise RegistryError("\n".join(problems[:20])) from None
-    _check_curation(registry, document)
+    _check_curation(registry, describe)
     return registry
+
+
+def without_blanks(settings: dict[str, Any], place: Place) -> dict[str, Any]:
+    """A key with nothing after it is as good as absent, unless it is a name or nothing is a value of it."""
+    if place == ("sources",) or place[-1:] == ("harvest",):
+        return settings
+    return {key: value for key, value in settings.items() if value is not None or key in _NULL_MEANS_NONE}
 
 
 def _compose(text: str) -> yaml.Node | None:
@@ -108,7 +123,7 @@ class _Document:
         self.lines: dict[Place, int] = {(): 1}
 
     def plain(self, node: yaml.Node | None, place: Place) -> Any:
-        if len(place) > 10 or len(self.lines) > _MAX_VALUES:
+        if len(place) > MAX_DEPTH or len(self.lines) > _MAX_VALUES:
             raise RegistryError(self.describe(place, "nested too deeply, or too large"))
         if isinstance(node, yaml.SequenceNode):
             for n, item in enumerate(node.value):  # a list of names is validated as a mapping, by name
@@ -133,10 +148,7 @@ class _Document:
                     inherited = (each if isinstance(each, dict) else {}) | inherited
             else:
                 own[name] = self.plain(value, (*place, name))
-        if place == ("sources",) or place[-1:] == ("harvest",):
-            return inherited | own
-        # A key with nothing after it is as good as absent.
-        return {k: v for k, v in (inherited | own).items() if v is not None or k in _NULL_MEANS_NONE}
+        return without_blanks(inherited | own, place)
 
     def describe(self, place: Place, problem: str) -> str:
         line = next(self.lines[place[:n]] for n in range(len(place), -1, -1) if place[:n] in self.lines)
@@ -144,7 +156,7 @@ class _Document:
         return f"{self._path}:{line}: {where}{': ' if where else ''}{problem}"
 
 
-def _problem(error: ErrorDetails) -> str:
+def _problem(error: ErrorDetails, mapping_in_words: str) -> str:
     place, kind = error["loc"], error["type"]
     if kind == "extra_forbidden":
         model = OAuth if place[2:-1] == ("oauth",) else _MODELS.get(len(place), Profile)
@@ -153,12 +165,14 @@ def _problem(error: ErrorDetails) -> str:
         return "missing; `harvester init` writes an example"
     if kind == "value_error":
         return error["msg"].removeprefix("Value error, ")
-    if kind in _WANTED:
-        return f"expected {_WANTED[kind]} here"
+    if kind in ("dict_type", "model_type"):
+        return f"expected {mapping_in_words} here"
+    if kind == "list_type":
+        return "expected a list here"
     return f"{error['msg'].replace('Input should', 'it should')}, not {str(error['input'])[:60]!r}"
 
 
-def _check_curation(registry: Registry, document: _Document) -> None:
+def _check_curation(registry: Registry, describe: Describe) -> None:
     circle: dict[str, set[str]] = {}
     for names in registry.same:
         joined, *others = sorted((circle.get(name, {name}) for name in names), key=len, reverse=True)
@@ -169,4 +183,4 @@ def _check_curation(registry: Registry, document: _Document) -> None:
         for name in names:
             if clash := (circle.get(name, set()) & set(names)) - {name}:
                 problem = f"contradicts `same`, which joins {name} and {min(clash)}; remove one of the lines"
-                raise RegistryError(document.describe(("different", number), problem))
+                raise RegistryError(describe(("different", number), problem))

@@ -14,6 +14,11 @@ from harvester._runtime.workers import Resources
 from harvester._serve.app import application
 
 
+class _Config(uvicorn.Config):
+    def configure_logging(self) -> None:
+        """Logging is the caller's business too. uvicorn would silence the access log of the program's own server."""
+
+
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
@@ -23,9 +28,7 @@ class _Server(uvicorn.Server):
 
 async def serve(store: GraphStore, resources: Resources, host: str, port: int, ready: Callable[[str], None]) -> None:
     """Until it is cancelled."""
-    config = uvicorn.Config(
-        application(store, resources), log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5
-    )
+    config = _Config(application(store, resources), lifespan="off", timeout_graceful_shutdown=5)
     server = _Server(config)
 
     async def run(listener: socket.socket) -> None:

@@ -28,6 +28,14 @@ def find_store(given: str | os.PathLike[str] | None, registry: Path) -> Path:
     return user_data_path("skg-harvester") / f"{path.parent.name}-{digest_of(os.fsencode(path).hex())[:12]}"
 
 
+def find_store_of_mapping(given: str | os.PathLike[str] | None, digest: str) -> Path:
+    """A harvest drops the sources that its registry lacks, so by default no two registries share a store."""
+    if given:
+        return Path(given).expanduser().absolute()
+    home = Path(os.environ.get("HARVESTER_STORE") or user_data_path("skg-harvester"))
+    return home.expanduser().absolute() / f"mapping-{digest[:16]}"
+
+
 def timestamp(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"
 

@@ -27,6 +27,14 @@ from harvester._registry.schema import Limits, Registry, Source
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+USING_THE_APP = """
+import warnings
+warnings.simplefilter("ignore")
+from starlette.testclient import TestClient
+with TestClient(app) as client:
+    print(client.get("/resolve/10.5555/soil.2024.17").json()["@graph"][0]["titles"])
+    assert client.get("/resolve/nonsense").status_code == 400
+"""
 
 
 def text(page):
@@ -56,6 +64,7 @@ def test_the_examples_run(page, tour, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for language, code in blocks(page, "sh", "python"):
         program = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
+        code += USING_THE_APP if "app = Starlette(" in code else ""
         ran = subprocess.run([*program, code], capture_output=True, text=True, env=os.environ | {"PATH": path})
         assert (ran.returncode, ran.stderr, bool(ran.stdout)) == (0, "", True), code
 

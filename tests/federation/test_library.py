@@ -2,6 +2,8 @@ import asyncio
 import inspect
 import subprocess
 import sys
+from dataclasses import is_dataclass
+from typing import Literal, get_args, get_origin, get_type_hints, is_typeddict
 
 import pytest
 
@@ -11,9 +13,10 @@ from make_federation import make
 from support.records import person, products, url
 
 PUBLIC = """
-    AsyncFederation Change CheckReport Conflict Entity Example Explanation ExportReport Federation Finding
-    HarvestReport HarvesterError IdentifierError Progress RegistryError Resolution SourceInfo Status StoreError
-    StoreLockedError UsageError
+    AsyncFederation Biblio Change CheckReport Conflict ConflictType Contribution Coverage Entity Example Explanation
+    ExportFormat ExportReport Federation FieldOrigin Finding HarvestReport HarvesterError Identifier IdentifierError
+    Kind LostValue Manifestation Member NearMatch Progress RegistryError Reject Resolution SourceAnswer SourceInfo
+    SourceReport SourceStatus Status StoreError StoreLockedError UsageError
 """
 
 
@@ -21,6 +24,27 @@ def test_the_public_names():
     assert harvester.__all__ == PUBLIC.split()
     errors = [getattr(harvester, name) for name in harvester.__all__ if name.endswith("Error")]
     assert all(issubclass(each, HarvesterError) for each in errors)
+
+
+def test_every_type_in_a_public_signature_or_field_is_exported():
+    exported = [getattr(harvester, name) for name in harvester.__all__]
+
+    def hints_in(cls):
+        members = [each for name, each in vars(cls).items() if name == "__init__" or not name.startswith("_")]
+        functions = [each.fget if isinstance(each, property) else each for each in members]
+        owners = [*filter(inspect.isfunction, functions), *([cls] if is_dataclass(cls) or is_typeddict(cls) else [])]
+        return [hint for owner in owners for hint in get_type_hints(owner).values()]
+
+    def ours_in(hint):
+        if get_origin(hint) is not Literal:
+            for part in hint if isinstance(hint, list) else get_args(hint):
+                yield from ours_in(part)
+        if getattr(hint, "__module__", "").startswith("harvester"):
+            yield hint
+
+    met = {each for cls in filter(inspect.isclass, exported) for hint in hints_in(cls) for each in ours_in(hint)}
+    assert {harvester.Progress, harvester.LostValue, harvester.Biblio} <= met
+    assert [each for each in met if each not in exported] == []
 
 
 def test_both_federations_have_the_same_methods_and_arguments():

@@ -13,6 +13,13 @@ _GENRES = {
 }
 _BY_WORD = {word: genre for genre, words in _GENRES.items() for word in words}
 _VAGUE_WORDS = ("article", "scholarlyarticle", "expression")
+#: How the types end that a venue, a data source or a grant has when it is listed as a product.
+_NOT_ONLY_WORKS = (
+    *("book", "bookset", "monograph", "proceedings", "conference", "series", "c2f33", "cf744"),
+    *("journal", "periodical", "magazine", "newspaper", "volume", "issue", "c0640", "c2659", "c2cd9", "c2fe3"),
+    *("repository", "database", "collection", "catalog", "catalogue", "service"),
+    *("grant", "award", "project"),
+)
 
 
 def genre_of(manifestation: Json) -> str | None:
@@ -23,6 +30,11 @@ def genre_of(manifestation: Json) -> str | None:
 def may_be_article(manifestation: Json) -> bool:
     """Whether it has no type, or one that says no more than "article"."""
     return all(word in _VAGUE_WORDS for word in _type_words(manifestation))
+
+
+def may_be_other_kind(manifestation: Json) -> bool:
+    """Whether what has this type may also be a venue, a data source or a grant."""
+    return any(word.endswith(_NOT_ONLY_WORKS) for word in _type_words(manifestation))
 
 
 def _type_words(manifestation: Json) -> Iterator[str]:

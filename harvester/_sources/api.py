@@ -22,6 +22,7 @@ from harvester._sources.contexts import read_answer
 from harvester._sources.lookup import Lookup, path_segment
 from harvester._sources.pages import Page, listing_url, page_of, under_path_of, without_page_size
 from harvester._sources.resolver import local_ids
+from harvester._sources.sole_kind import is_sole_kind
 
 #: An answer to a PID filter is read for at most this many pages.
 _MAX_PAGES = 3
@@ -72,7 +73,7 @@ class Api:
         self._url, self._profile, self._base = url, profile, base
 
     async def ask(self, session: Session, lookup: Lookup) -> None:
-        """One listing's failure does not keep the others from being asked."""
+        """The likeliest listing first. One listing's failure does not keep the others from being asked."""
         query, answered = lookup.query, False
         failure = refusal = None
         for listing in (listings := self._listings(query)):
@@ -87,6 +88,8 @@ class Api:
                 failure = failure or error
                 if not answered:
                     break
+            if self._is_settled(lookup):
+                break
         if failure:
             raise failure
         if not (answered or query.pid):
@@ -95,6 +98,13 @@ class Api:
             raise SourceError("it has no listing of products (HTTP 404); check `api` in the registry")
         if not lookup.matches and (refusal or not answered):
             raise refusal or UnsupportedError("it has no listing in which to look (HTTP 404)")
+
+    def _is_settled(self, lookup: Lookup) -> bool:
+        """Whether no further listing need be asked. Those that a profile names for a scheme are all asked."""
+        pid = lookup.query.pid
+        if not (pid and pid.scheme == "doi" and lookup.matches and self._profile.schemes is None):
+            return False
+        return all(is_sole_kind(match, pid) for match in lookup.matches)
 
     def _listings(self, query: Query) -> list[str]:
         profile = self._profile

@@ -34,7 +34,7 @@ def sources(found: Iterable[SourceInfo]) -> None:
             each.name,
             "yes" if each.reachable else "no",
             ", ".join(each.protocols),
-            each.detail or ", ".join(each.schemes),
+            "; ".join(filter(None, (", ".join(each.schemes), each.detail))),
         )
         for each in found
     )

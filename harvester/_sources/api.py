@@ -59,6 +59,15 @@ def filter_spellings(pid: Pid, profile: Profile) -> list[str]:
     return list(dict.fromkeys([*escaped, *values]))
 
 
+def pid_url(api: str, profile: Profile, listing: str, scheme: str, value: str) -> str:
+    """Where to ask for one spelling of a PID."""
+    if profile.pid_in_path:
+        return f"{api}/{profile.listings[listing]}/{path_segment(value)}"
+    pairs = [f"{profile.key_for(listing)}:{quote(value, safe='/:')}"]
+    pairs += [f"identifiers.scheme:{quote(scheme)}"] if scheme in profile.send_scheme else []
+    return listing_url(api, profile, listing, pairs)
+
+
 def _has_more(page: Page, seen: int, found: bool, profile: Profile) -> bool:
     """Whether the answer to a filter may go on after this page."""
     if page.total is not None:
@@ -128,7 +137,7 @@ class Api:
         """False if the provider has no such listing."""
         profile = self._profile
         if profile.pid_in_path:
-            answer = await session.get(f"{self._url}/{profile.listings[listing]}/{path_segment(pid.value)}")
+            answer = await session.get(pid_url(self._url, profile, listing, pid.scheme, pid.value))
             if answer.refused:
                 raise UnsupportedError(f"it refuses this identifier: {answer.problem}")
             await self._take(session, lookup, listing, answer)
@@ -146,9 +155,7 @@ class Api:
     async def _filtered(self, session: Session, lookup: Lookup, listing: str, pid: Pid, value: str) -> bool:
         """Raises unless it finds the record, or sees all that the filter lets through."""
         profile = self._profile
-        pairs = [f"{profile.key_for(listing)}:{quote(value, safe='/:')}"]
-        pairs += [f"identifiers.scheme:{quote(pid.scheme)}"] if pid.scheme in profile.send_scheme else []
-        url = listing_url(self._url, profile, listing, pairs)
+        url = pid_url(self._url, profile, listing, pid.scheme, value)
         answer = await session.get(url)
         if answer.refused and b"size" in answer.body.lower() and profile.extends == "spec":
             answer = await session.get(url := without_page_size(url))

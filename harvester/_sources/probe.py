@@ -7,8 +7,8 @@ from harvester._identifiers.local import is_url
 from harvester._model.results import SourceInfo
 from harvester._net.client import Client, Mode, Session
 from harvester._runtime.concurrency import map_concurrently
-from harvester._sources.pages import listing_url, page_of, without_page_size
 from harvester._sources.resolver import Resolver
+from harvester._sources.scheme_trials import SchemeTrials, Seen
 from harvester._sources.services import service_of
 from harvester._sources.services.base import Service
 
@@ -26,39 +26,41 @@ async def probe(client: Client, timeout: float) -> SourceInfo:
         targets.append(("dump", file.location, f"dump: {file.place}" if is_named else "dump"))
     problems = []
 
-    async def attempt(target: tuple[str, str, str]) -> list[str]:
-        protocol, location, shown = target
+    async def attempt(target: tuple[str, str, str]) -> Seen:
+        (protocol, location, shown), seen = target, Seen()
         try:
             with anyio.fail_after(timeout):
-                return await probes[protocol](client, location)
+                await probes[protocol](client, location, seen)
         except (SourceError, TimeoutError) as error:
-            problems.append(f"{shown}: {str(error) or f'no answer in {timeout:g} s'}")
-            return []
+            if seen.is_reached:
+                seen.remark = f"not every scheme could be tried in {timeout:g} s"
+            else:
+                problems.append(f"{shown}: {str(error) or f'no answer in {timeout:g} s'}")
+        return seen
 
-    schemes = [scheme for found in await map_concurrently(attempt, targets, _AT_ONCE) for scheme in found]
-    return SourceInfo(client.name, not problems, protocols, list(dict.fromkeys(schemes)), "; ".join(problems) or None)
+    found = await map_concurrently(attempt, targets, _AT_ONCE)
+    schemes = list(dict.fromkeys(scheme for each in found for scheme in each.schemes))
+    detail = "; ".join([*problems, *(each.remark for each in found if each.remark)])
+    return SourceInfo(client.name, not problems, protocols, schemes, detail or None)
 
 
-async def _resolver(client: Client, url: str) -> list[str]:
-    return list(await Resolver(url, "").schemes(Session(client, Mode.REFRESH)))
+async def _resolver(client: Client, url: str, seen: Seen) -> None:
+    seen.schemes += await Resolver(url, "").schemes(Session(client, Mode.REFRESH))
 
 
-async def _api(client: Client, api: str) -> list[str]:
+async def _api(client: Client, api: str, seen: Seen) -> None:
     profile, session = client.source.profile, Session(client, Mode.REFRESH)
     if profile.service:
-        return await _service(service_of(profile.service, api), session)
+        seen.schemes += await _service(service_of(profile.service, api), session)
+        return
+    trials, pages = SchemeTrials(session, api, seen), {}
     if profile.pid_in_path:  # doira's mEDRA service has no listing at all
         await session.get(f"{api}/{next(iter(profile.listings.values()))}/10.5555/12345678")
     elif profile.listings:
         listing = next(iter(client.source.harvest or profile.listings))
-        url = listing_url(api, profile.model_copy(update={"page_size": 10}), listing, [])
-        answer = await session.get(url)
-        if answer.refused:
-            answer = await session.get(without_page_size(url))
-        if not answer.ok:
-            raise SourceError(f"{listing} gave {answer.problem}")
-        page_of(answer, url, api)
-    return ["local", *profile.known_schemes()]
+        pages[listing] = await trials.first_page(listing)
+    seen.is_reached = True
+    await trials.run(pages)
 
 
 async def _service(service: Service, session: Session) -> list[str]:
@@ -68,14 +70,13 @@ async def _service(service: Service, session: Session) -> list[str]:
     return ["local", *service.schemes]
 
 
-async def _dump(client: Client, dump: str) -> list[str]:
+async def _dump(client: Client, dump: str, _: Seen) -> None:
     if not is_url(dump):
         if not await anyio.Path(dump).exists():
             raise SourceError(f"no such file or folder: {dump}")
-        return []
+        return
     async with client.wire.open(dump, {"Accept": "*/*", "Range": "bytes=0-0"}) as response:
         if not response.is_success:
             raise SourceError(f"HTTP {response.status_code}")
         if "html" in response.headers.get("content-type", ""):
             raise SourceError("got an HTML page instead of data; check the URL")
-    return []

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from harvester._check.data.records import DataCheck
 from harvester._check.dumps import DumpCheck
+from harvester._check.endpoint.run import EndpointReport, check_endpoint
 from harvester._check.request import Request
+from harvester._errors import UsageError
 from harvester._model.findings import CheckReport
-from harvester._net.client import Client
+from harvester._net.client import Client, Mode
 from harvester._runtime.files import disk_error, disk_errors
 from harvester._runtime.threads import run_sync
 from harvester._store.store import Store
@@ -23,6 +25,7 @@ async def check(client: Client, store: Store, request: Request) -> CheckReport:
     with _scratch(store) as scratch, closing(DataCheck(client, request.mode, scratch)) as data:
         if source.dump:
             sampled, why_partial = await run_sync(DumpCheck(client, request, data, store.inputs, scratch).run)
+        endpoint = await _check_endpoint(client, request, data)
         if source.harvest or not source.dump:
             why_partial = "an API may hold more than it lists"
         if why_partial and data.records and not source.profile.service:
@@ -30,14 +33,27 @@ async def check(client: Client, store: Store, request: Request) -> CheckReport:
         findings = await run_sync(data.findings, not why_partial)
     return CheckReport(
         client.name,
-        findings,
+        [*endpoint.findings, *findings],
+        endpoint.profile,
         records=data.records,
-        sampled=sampled,
+        sampled=sampled or endpoint.sampled,
         requests=client.usage.requests - requests,
         seconds=round(time.monotonic() - started, 3),
         coverage=data.coverage(),
-        notes=[*notes, *data.notes()],
+        endpoint=endpoint.outcomes,
+        notes=[*endpoint.notes, *notes, *data.notes()],
     )
+
+
+async def _check_endpoint(client: Client, request: Request, data: DataCheck) -> EndpointReport:
+    source = client.source
+    if not (source.api or source.resolver):
+        return EndpointReport()
+    if request.mode is not Mode.OFFLINE:
+        return await check_endpoint(client, request, lambda batch, settings: run_sync(data.add, batch, settings))
+    if not source.dump:
+        raise UsageError(f"{client.name} has no dump, and an endpoint cannot be checked offline")
+    return EndpointReport(notes=["Its endpoint was not checked, as that cannot be done offline"])
 
 
 @contextmanager

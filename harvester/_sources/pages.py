@@ -24,6 +24,7 @@ class Page:
     guess: str | None = None  # where the next page would be, of a server that may not link to it
     by_cursor: bool = False  # the link names a place in the listing, which records that come and go do not shift
     cap: str | None = None  # why the server will not list all that it declares
+    link_as_sent: str | None = None
 
     @property
     def next(self) -> str | None:
@@ -69,7 +70,7 @@ def page_of(answer: Answer, url: str, api: str) -> Page:
     meta = _object(outer.get("meta"))
     context, total = _object(document).get("@context"), _total(outer | meta, len(items))
     if link := _link_in(meta) or answer.next_link:
-        return Page(items, context, total, link=_with_our_filter(_own(link, url, api), url))
+        return Page(items, context, total, link=_with_our_filter(_own(link, url, api), url), link_as_sent=link)
     links_its_pages = "next_page" in meta or ("@graph" in outer and "count" not in meta and bool(meta))
     return Page(items, context, total, guess=None if links_its_pages else _guess(url, outer | meta, len(items), total))
 

@@ -1,0 +1,1 @@
+"""Working out an endpoint's dialect from how it behaves, and the profile that allows for it."""

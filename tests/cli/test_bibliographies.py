@@ -109,7 +109,7 @@ def test_the_id_of_a_ris_record(lines, typed):
 
 
 @pytest.mark.parametrize("whole", [RIS, GOOD * 2 + r'@book(b, title = "{\"u} $x^2$ \frac{a}{b}", eprint = 1412.6980)'])
-def test_a_mangled_file_is_read_or_refused(whole):
+def test_a_mangled_file_is_read_or_refused(whole, caplog):
     rng, usable = random.Random(1), 0
     for _ in range(200):
         content = bytearray(whole.encode())
@@ -118,3 +118,4 @@ def test_a_mangled_file_is_read_or_refused(whole):
         with contextlib.suppress(UsageError):
             usable += bool(read(bytes(content)).ids)
     assert usable > 50
+    assert not caplog.records

@@ -11,8 +11,9 @@ from pylatexenc.latex2text import LatexNodes2Text
 from harvester._cli.lists.cells import scheme_named
 from harvester._cli.lists.references import Reference, cited_in, labelled
 
-for _library in ("bibtexparser", "pylatexenc"):  # what they would print is reported with its entry
-    logging.getLogger(_library).addHandler(logging.NullHandler())
+# What they would log is reported with its entry. It also quotes undecoded bytes, which a handler could not write.
+for _library in ("bibtexparser", "pylatexenc"):
+    logging.getLogger(_library).setLevel(logging.CRITICAL)
 
 _NAMED_CHARACTERS = {"textunderscore": "_", "textless": "<", "textgreater": ">", "textasciitilde": "~", "slash": "/"}
 _COMMAND = re.compile(rf"\\(?:({'|'.join(_NAMED_CHARACTERS)}) ?|(?:url|doi|path|texttt)(?=\{{))")

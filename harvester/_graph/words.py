@@ -1,6 +1,7 @@
 """Finding entities by the words of their titles or names: every record's, run together in one file that is scanned."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 
 from harvester._graph import index
 from harvester._runtime.folding import words_in
-from harvester._store.holes import buffers_of
+from harvester._store.holes import buffers_of, texts_from
 
-#: What `words_in` does to ASCII without markup, as a table of bytes. It leaves the rest of UTF-8 alone.
-_AS_WORDS = np.array([n if n > 127 else ord(chr(n).lower() if chr(n).isalnum() else " ") for n in range(256)], np.uint8)
 _SPACE, _NOTHING = (pa.scalar(each, pa.large_string()) for each in (" ", ""))
+#: ASCII, the commoner Latin letters, and dashes and quotation marks.
+_COMMON_CHARACTERS = (*range(0x180), *range(0x2010, 0x2020))
+_UNCOMMON = 0
 
 
 class WordWriter:
@@ -25,15 +27,33 @@ class WordWriter:
 
     def add(self, labels: pa.Array) -> None:
         """Of the next segment's records. Each gets a space before and after every word."""
-        labels = labels.cast(pa.large_string())
-        is_marked = pc.or_(pc.match_substring(labels, "<"), pc.match_substring(labels, "&"))
-        is_hard = pc.or_(is_marked, pc.invert(pc.string_is_ascii(labels)))
-        folded = [" ".join(words_in(label)) for label in labels.filter(is_hard).to_pylist()]
-        labels = pc.replace_with_mask(labels, is_hard, pa.array(folded, pa.large_string()))
-        offsets, data = buffers_of(pc.binary_join_element_wise(_SPACE, labels, _SPACE, _NOTHING))
-        index.append(self._folder, "words", _AS_WORDS[data])
+        offsets, data = buffers_of(pc.binary_join_element_wise(_SPACE, _as_words(labels), _SPACE, _NOTHING))
+        index.append(self._folder, "words", data)
         index.append(self._folder, "word_offsets", offsets[1:] + self._size)
         self._size += len(data)
+
+
+def _as_words(labels: pa.Array) -> pa.Array:
+    """As `words_in` has them, between spaces. It is asked only about labels with markup or an uncommon character."""
+    labels = labels.cast(pa.large_string())
+    characters = np.frombuffer(str(buffers_of(labels)[1].data, "utf-8").encode("utf-32-le"), "<u4")
+    letters = _letters().take(characters, mode="clip")
+    offsets = np.append(0, np.cumsum(pc.utf8_length(labels).to_numpy()))
+    is_hard = np.diff(np.searchsorted(np.flatnonzero(letters == _UNCOMMON), offsets)) > 0
+    folded = [" ".join(words_in(label)) for label in labels.filter(is_hard).to_pylist()]
+    easy = texts_from(offsets, letters).view(pa.large_string())
+    return pc.replace_with_mask(easy, pa.array(is_hard), pa.array(folded, pa.large_string()))
+
+
+@cache
+def _letters() -> NDArray[np.uint8]:
+    """By code point: the ASCII letter, digit or space that `words_in` makes of a character, if that is all."""
+    letters = np.full(max(_COMMON_CHARACTERS) + 2, _UNCOMMON, np.uint8)
+    for point in _COMMON_CHARACTERS:
+        made = " ".join(words_in(f"a{chr(point)}a"))[1:-1]
+        if len(made) == 1 and made.isascii() and chr(point) not in "<&":
+            letters[point] = ord(made)
+    return letters
 
 
 class Words:

@@ -1,9 +1,15 @@
 """Questions to a harvested graph."""
 
+import random
+from itertools import pairwise
+
+import pyarrow as pa
 import pytest
 
+from harvester._graph import index
 from harvester._graph.published import GraphStore
 from harvester._graph.search import Search
+from harvester._graph.words import WordWriter
 from harvester._identifiers.query import parse_query
 from harvester._identifiers.question import Condition, Question
 from harvester._runtime.folding import words_in
@@ -51,3 +57,15 @@ def test_answers_come_newest_first(graph, asked, expected):
     search = Search(graph, Question(kind, text, tuple(words_in(text)), conditions, years))
     assert [short(each["local_identifier"])[2:] for _, each in search.answers()] == expected.split()
     assert len(search.candidates) == len(expected.split())
+
+
+def test_the_index_has_the_words_of_any_label(tmp_path):
+    rng = random.Random(0)
+    characters = [*map(chr, (*range(0x400), *range(0x2000, 0x2030))), *"土壤😀", "&amp;", "<i>", "</i>"]
+    labels = ["", *(f"a{each}b {each}" for each in characters)]
+    labels += ("".join(rng.choices(characters[:0x190], k=4)) for _ in range(2000))
+    writer = WordWriter(tmp_path)
+    writer.add(pa.array(labels))
+    text, offsets = (index.mapped(tmp_path, name) for name in ("words", "word_offsets"))
+    indexed = [bytes(text[start:end]).decode() for start, end in pairwise(offsets)]
+    assert [each.split() for each in indexed] == list(map(words_in, labels))

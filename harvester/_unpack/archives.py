@@ -6,16 +6,16 @@ import struct
 import tarfile
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
 
-import inflate64
+from zlib_ng import zlib_ng
 
 from harvester._errors import SourceError
 from harvester._runtime.workers import check_cancelled
+from harvester._unpack.deflate import inflated
 from harvester._unpack.encoding import stream_of
 from harvester._unpack.packing import Allowance, Bounds, damage, read_chunks, zstandard_chunks
 
@@ -53,7 +53,11 @@ def zip_chunks(file: IO[bytes], member: zipfile.ZipInfo, bounds: Bounds) -> Iter
         if magic != b"PK\x03\x04":
             raise zipfile.BadZipFile("the directory points at no member")
         file.seek(name_length + extra_length, 1)
-        if member.compress_type == _DEFLATE64:  # Windows Explorer packs large files this way
+        if member.compress_type == zipfile.ZIP_DEFLATED:
+            yield from _checked(read_chunks(stream_of(inflated(_slice(file, member.compress_size)))), member)
+        elif member.compress_type == _DEFLATE64:  # Windows Explorer packs large files this way
+            import inflate64  # slow to import
+
             sips = _slice(file, member.compress_size, 2048)  # as the output has no bound
             yield from _checked(map(inflate64.Inflater().inflate, sips), member)
         elif member.compress_type == _ZSTANDARD:
@@ -73,7 +77,7 @@ def _slice(file: IO[bytes], size: int, step: int = 1 << 18) -> Iterator[bytes]:
 def _checked(chunks: Iterator[bytes], member: zipfile.ZipInfo) -> Iterator[bytes]:
     size, crc = 0, 0
     for chunk in chunks:
-        size, crc = size + len(chunk), zlib.crc32(chunk, crc)
+        size, crc = size + len(chunk), zlib_ng.crc32(chunk, crc)
         if size > member.file_size:
             break
         yield chunk

@@ -1,7 +1,6 @@
 """The bytes of packed files, streamed and bounded."""
 
 import bz2
-import gzip
 import io
 import lzma
 import re
@@ -18,18 +17,23 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from harvester._errors import SourceError
+from harvester._unpack.deflate import InflateError, gunzipped
 from harvester._unpack.encoding import stream_of
 
 _CHUNK = 1 << 18
 _FREE_EXPANSION = 32 << 20  # small files can pack very well
 _SAMPLE, _REPETITIVE = 64 << 10, 40
-_CODECS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_CODECS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": lambda file: stream_of(gunzipped(read_chunks(file))),
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 #: A frame, or a skippable one, with which pzstd starts.
 _ZSTANDARD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
 _UNREADABLE = {b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"\x04\x22\x4d\x18": "LZ4"}
 _DAMAGE = (
     *(OSError, EOFError, ValueError, NotImplementedError, struct.error),
-    *(zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError),
+    *(zipfile.BadZipFile, tarfile.TarError, zlib.error, InflateError, lzma.LZMAError),
 )
 
 

@@ -13,6 +13,7 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://[^/\s]")
 _NOT_IN_IRI = r"[\x00-\x20\x7f-\x9f<>\"{}|\\^`\u2028\u2029]|%(?![0-9A-Fa-f]{2})"
 _UNFIT_IN_URL = re.compile(_NOT_IN_IRI)
 _UNFIT_IN_PATH = re.compile(_NOT_IN_IRI + r"|[\[\]]")
+_is_usual_url = re.compile(r"https?://[\w.-][\w./:;()#-]*+", re.ASCII).fullmatch
 _VOLATILE = re.compile(rb'otf___(?!stable___)[^"\\]*')
 
 
@@ -27,6 +28,8 @@ def as_base(base: str) -> str:
 
 
 def local_url(identifier: str, base: str) -> str:
+    if _is_usual_url(identifier):
+        return identifier
     identifier = identifier.strip()
     if is_url(identifier):
         return _UNFIT_IN_URL.sub(_escape, identifier)

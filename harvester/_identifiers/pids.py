@@ -21,9 +21,11 @@ class Pid(NamedTuple):
 
 _PLACEHOLDERS = frozenset({"", "0", "-", "na", "n/a", "none", "null"})
 _ARXIV_DOI, _FUNDER_DOI = "10.48550/arxiv.", "10.13039/"
+#: A DOI that starts so is named as a PID of another scheme.
+RENAMED_DOIS = _ARXIV_DOI, _FUNDER_DOI
 
 
-@lru_cache(4096)
+@lru_cache(16384)
 def pid(scheme: str, value: str) -> Pid:
     if scheme not in CANONICAL:
         scheme = scheme.strip().lower()
@@ -32,8 +34,9 @@ def pid(scheme: str, value: str) -> Pid:
     canonical = CANONICAL.get(scheme, _unknown)(trimmed)
     if canonical is None and (canonical := _after_mending(scheme, trimmed)) is None:
         return Pid(scheme, value, f"{scheme}:{trimmed}", False)
-    renamed = scheme in ("eissn", "lissn") or canonical.startswith((_ARXIV_DOI, _FUNDER_DOI))
-    return Pid._make((scheme, canonical, _name(scheme, canonical) if renamed else f"{scheme}:{canonical}", True))
+    renamed = scheme in ("eissn", "lissn") or canonical.startswith(RENAMED_DOIS)
+    name = _name(scheme, canonical) if renamed else f"{scheme}:{canonical}"
+    return tuple.__new__(Pid, (scheme, canonical, name, True))  # in a third of the constructor's time
 
 
 def _after_mending(scheme: str, value: str) -> str | None:
@@ -50,13 +53,16 @@ def _unknown(value: str) -> str | None:
 def _name(scheme: str, value: str) -> str:
     if scheme in ("eissn", "lissn"):
         return f"issn:{value}"
-    if scheme in ("doi", "crossref") and value.startswith((_ARXIV_DOI, _FUNDER_DOI)):
+    if scheme in ("doi", "crossref") and value.startswith(RENAMED_DOIS):
         other = pid("arxiv", value[len(_ARXIV_DOI) :]) if value.startswith(_ARXIV_DOI) else pid("fundref", value)
         if other.valid:
             return other.name
     return f"{scheme}:{value}"
 
 
+DOI_RESOLVER = "https://doi.org/"
+#: Of a URL that ends in a valid DOI, canonical but for its case. It is no template's. Arrow can match it too.
+USUAL_DOI_URL = r"^https://doi\.org/10\.[1-9][0-9]*/[nxNX]{0,3}[a-mo-wyzA-MO-WYZ0-9./_:;()-][A-Za-z0-9./_:;()-]*$"
 #: How a URL starts that may stand for a PID, in any case.
 PID_URL = r"https?://(?:www\.|dx\.)?(doi|orcid|ror)\.org/"
 _PID_URL = re.compile(PID_URL, re.IGNORECASE | re.ASCII)

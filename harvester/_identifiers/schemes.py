@@ -6,6 +6,7 @@ Each function gives the canonical value, or None for a value that the scheme can
 import re
 import string
 from collections.abc import Callable
+from operator import mul
 from urllib.parse import unquote
 
 from stdnum import isbn, issn
@@ -110,7 +111,13 @@ _strip_issn = _stripper("[elp]?-?issn(?:-l)?|urn", RESOLVERS["issn"])
 _strip_isbn = _stripper("e?-?isbn(?:-?1[03])?|urn")
 
 
+_is_usual_issn = re.compile("(?!0000-0000)[0-9]{4}-[0-9]{3}[0-9X]").fullmatch
+
+
 def _issn(value: str) -> str | None:
+    if _is_usual_issn(value):  # stdnum takes ten times as long
+        total = sum(map(mul, map("0123456789X".index, value.replace("-", "")), range(8, 0, -1)))
+        return value if total % 11 == 0 else None
     digits = _SEPARATORS.sub("", _strip_issn(value)).upper()
     valid = digits.isascii() and digits.strip("0") and issn.is_valid(digits)
     return str(issn.format(digits)) if valid else None

@@ -1,7 +1,7 @@
 """When a product was published or a grant began, as one number that is the same for its records and for its entity."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -21,10 +21,10 @@ def date_key(date: str) -> int:
 
 def published(data: Mapping[str, Any]) -> int:
     """The least `date_key` of a record or an entity."""
-    return min(map(date_key, _dates(data)), default=UNDATED)
+    return min(map(date_key, dates)) if (dates := _dates(data)) else UNDATED
 
 
-def _dates(data: Mapping[str, Any]) -> Iterable[str]:
+def _dates(data: Mapping[str, Any]) -> list[str]:
     if data["entity_type"] == "product":
         return [
             date for each in data.get("manifestations", ()) for date in each.get("dates", {}).get("publication", ())

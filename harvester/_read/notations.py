@@ -1,9 +1,10 @@
 """Rewriting a record's language tags, dates and statuses in the standard notation. What was sent is noted."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
+from harvester._model.kinds import Kind
 from harvester._model.records import AsSent, Json, Record
 from harvester._model.vocabulary import ENTITIES, Field, Shape, Struct
 from harvester._read.access import access_status
@@ -22,10 +23,16 @@ def standardised(record: Record) -> Record:
 
 
 def standardise(data: Json, as_sent: list[AsSent]) -> None:
-    _objects(_rewrites(ENTITIES[data["entity_type"]], ""), data, as_sent)
+    rewrites = _rewrites_of(data["entity_type"])
+    if not rewrites.keys().isdisjoint(data):  # most persons and organisations have no such field
+        _objects(rewrites, data, as_sent)
 
 
 @cache
+def _rewrites_of(kind: Kind) -> dict[str, _Rewrite]:
+    return _rewrites(ENTITIES[kind], "")
+
+
 def _rewrites(struct: Struct, prefix: str) -> dict[str, _Rewrite]:
     """For each field that has such values, at any depth."""
     found = {field.name: _rewrite(field, struct, prefix + field.name) for field in struct.fields}
@@ -47,8 +54,9 @@ def _rewrite(field: Field, within: Struct, path: str) -> _Rewrite | None:
 
 def _objects(rewrites: dict[str, _Rewrite], value: Any, as_sent: list[AsSent]) -> Any:
     for node in value if type(value) is list else (value,):
-        for name in rewrites.keys() & node.keys():
-            node[name] = rewrites[name](node[name], as_sent)
+        for name in node:
+            if name in rewrites:
+                node[name] = rewrites[name](node[name], as_sent)
     return value
 
 
@@ -60,6 +68,7 @@ def _words(path: str, standard: Callable[[str], str], value: Any, as_sent: list[
     return found
 
 
+@lru_cache(256)
 def _status(sent: str) -> str:
     return SPELLINGS["status"].get(squashed(sent), sent)
 
@@ -69,8 +78,13 @@ def _access_status(sent: str) -> str:
 
 
 def _language_map(path: str, always_lists: bool, texts: Json, as_sent: list[AsSent]) -> Json:
-    if list(map(language_tag, texts)) == list(texts):
-        return texts
+    for tag in texts:
+        if language_tag(tag) != tag:
+            return _retagged(path, always_lists, texts, as_sent)
+    return texts
+
+
+def _retagged(path: str, always_lists: bool, texts: Json, as_sent: list[AsSent]) -> Json:
     by_tag: dict[str, dict[str, None]] = {}
     for sent, words in texts.items():
         if (tag := language_tag(sent)) != sent:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from xxhash import xxh3_64_intdigest, xxh3_128_digest
 
 from harvester._identifiers.keys import keys_of, label_of
-from harvester._identifiers.pids import PID_URL, pid_in_url
+from harvester._identifiers.pids import DOI_RESOLVER, PID_URL, RENAMED_DOIS, USUAL_DOI_URL, pid_in_url
 from harvester._identifiers.typed_keys import typed_labels
 from harvester._model.kinds import RANK, Kind
 from harvester._model.publication import UNDATED, date_key, published
@@ -35,7 +35,15 @@ class Tables(NamedTuple):
 
 def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
     """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
-    halves = np.frombuffer(b"".join(map(xxh3_128_digest, map(str.encode, names))), "<u8")
+    return _hashes_of_bytes(map(str.encode, names))
+
+
+def _hashes_in(names: pa.Array) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    return _hashes_of_bytes(names.view(pa.binary()).to_numpy(zero_copy_only=False))
+
+
+def _hashes_of_bytes(names: Iterable[bytes]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    halves = np.frombuffer(b"".join(map(xxh3_128_digest, names)), "<u8")
     return halves[0::2].copy(), halves[1::2].copy()
 
 
@@ -170,7 +178,7 @@ def _reference_table(holes: Holes, urls: pa.Array, roles: pa.Array) -> pa.Table:
     """Each distinct URL is hashed once."""
     encoded = urls.dictionary_encode()
     distinct, which = encoded.dictionary, encoded.indices.to_numpy()
-    high, low = hashes(distinct.to_pylist())
+    high, low = _hashes_in(distinct)
     pid_high, pid_low = _pid_hashes(distinct)
     has_fragment = pc.match_substring(distinct, "#").to_numpy(zero_copy_only=False)
     of_urls = {"high": high, "low": low, "pid_high": pid_high, "pid_low": pid_low, "has_fragment": has_fragment}
@@ -182,11 +190,22 @@ def _pid_hashes(urls: pa.Array) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]
     """Of the PID that each URL stands for; 0 where it stands for none."""
     high, low = np.zeros((2, len(urls)), np.uint64)
     likely = np.flatnonzero(pc.match_substring_regex(urls, f"^{PID_URL}", ignore_case=True))
-    named = {
-        at: pid.name for at, url in zip(likely, urls.take(likely).to_pylist(), strict=True) if (pid := pid_in_url(url))
-    }
+    is_usual = _are_usual_dois(urls.take(likely))
+    usual, others = likely[is_usual], likely[~is_usual]
+    names = pc.binary_replace_slice(pc.ascii_lower(urls.take(usual)), 0, len(DOI_RESOLVER), "doi:")
+    high[usual], low[usual] = _hashes_in(names)
+    pids = zip(others, map(pid_in_url, urls.take(others).to_pylist()), strict=True)
+    named = {at: pid.name for at, pid in pids if pid}
     high[list(named)], low[list(named)] = hashes(named.values())
     return high, low
+
+
+def _are_usual_dois(urls: pa.Array) -> NDArray[np.bool_]:
+    """Most references of a work are its citations by DOI, which need no more than their prefix changed."""
+    found = pc.match_substring_regex(urls, USUAL_DOI_URL)
+    for prefix in RENAMED_DOIS:
+        found = pc.and_not(found, pc.starts_with(urls, DOI_RESOLVER + prefix.partition("/")[0]))
+    return np.asarray(found)
 
 
 def _offsets(lengths: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -114,3 +114,8 @@ _PIECES = st.sampled_from([piece for _, *forms in CANONICAL_FORMS for form in fo
 def test_canonicalising_twice_equals_once(scheme, value):
     once = pid(scheme, value)
     assert pid(once.scheme, once.value) == once
+
+
+def test_an_issn_in_its_usual_spelling_is_judged_as_in_any_other():
+    for usual in (f"{start}{check}" for start in ("0000-000", "0317-847", "2434-561") for check in "0123456789X"):
+        assert pid("issn", usual).valid == pid("issn", usual.replace("-", "")).valid

@@ -28,11 +28,11 @@ def json_lines(objects: Iterable[Json]) -> bytes:
 
 
 def _lines(chunk: Chunk, _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
-    return {f"{chunk.kind}s": b"\n".join([*chunk.texts(), b""])}
+    return {f"{chunk.kind}s": b"\n".join([*chunk.texts, b""])}
 
 
 def _items(chunk: Chunk, _graph: Graph, _notes: Counter[str]) -> dict[str, bytes]:
-    return {"items": b",\n".join([b"", *chunk.texts()])}
+    return {"items": b",\n".join([b"", *chunk.texts])}
 
 
 def concatenate(pieces: Iterable[Piece], out: Path, _notes: Counter[str]) -> None:

@@ -1,12 +1,15 @@
 """Clusters in, entities out."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
+from typing import Protocol, TypeVar
 
 import orjson
 
-from harvester._fuse.name_parts import with_one_name
-from harvester._fuse.pairings import with_pairings
+from harvester._fuse.name_parts import NAME_PARTS, with_one_name
+from harvester._fuse.pairings import PAIRED_FIELDS, with_pairings
 from harvester._fuse.references import rewrite
 from harvester._fuse.structs import combine
 from harvester._identifiers.local import OTF, with_kind
@@ -14,6 +17,22 @@ from harvester._identifiers.names import Names
 from harvester._model.kinds import Kind
 from harvester._model.records import FULL, NAMED, Cluster, Json, Record
 from harvester._model.vocabulary import ENTITIES
+
+_PERSONS = ("person", "agent")
+
+
+class Member(Protocol):
+    """As much of a record as decides its precedence, and what it adds."""
+
+    url: str
+    data: Json
+    form: int
+    source: str
+    priority: int
+    size: int
+
+
+M = TypeVar("M", bound=Member)
 
 
 def fuse(clusters: list[Cluster], names: Names) -> list[Json]:
@@ -34,41 +53,39 @@ def fuse_rewritten(clusters: list[Cluster], names: Names) -> list[Json]:
     """As `fuse`, for records whose references are their entities' URLs already."""
     urls: list[str] = []
     for url, _, records, _ in clusters:
-        priority, in_order = -1, True
+        put_in_order(records, attrgetter("data"))
         for record in records:
-            in_order, priority = in_order and record.priority > priority, record.priority
             if record.url != url:
                 urls.append(record.url)
             if "same_as" in record.data:
                 urls += record.data["same_as"]
-        if not in_order:
-            _sort(records)
     owners = dict(zip(urls, names.targets(urls, None), strict=True))
     return [_entity(cluster, owners, names) for cluster in clusters]
 
 
-def _precedence(record: Record) -> tuple[int, bool, int, bool, str]:
-    return record.priority, record.form == NAMED, record.form, OTF in record.url, record.url
-
-
-def _sort(records: list[Record]) -> None:
+def put_in_order(records: list[M], data_of: Callable[[M], Json]) -> None:
+    """Of precedence. Among versions of one record the fuller is first, whichever was read first."""
+    priority = -1
+    for record in records:
+        if record.priority <= priority:
+            break
+        priority = record.priority
+    else:
+        return
     records.sort(key=_precedence)
-    if any(one.url == other.url and one.priority == other.priority for one, other in pairwise(records)):
-        # Versions of one record: the fuller first, whichever was read first.
-        records.sort(key=lambda r: (_precedence(r), -r.size, orjson.dumps(r.data, option=orjson.OPT_SORT_KEYS)))
+    if any(one.url == other.url and one.size == other.size and one != other for one, other in pairwise(records)):
+        records.sort(key=lambda each: (_precedence(each), orjson.dumps(data_of(each), option=orjson.OPT_SORT_KEYS)))
+
+
+def _precedence(record: Member) -> tuple[int, int, bool, str, int]:
+    return record.priority, record.form, OTF in record.url, record.url, -record.size
 
 
 def _entity(cluster: Cluster, owners: dict[str, str], names: Names) -> Json:
     url, kind, records, paired = cluster
-    said = [record.data for record in records if record.form == FULL]
-    if len(said) < len(records):
-        if len(records) > 1:  # a "name" that turned out to be a local identifier says nothing of its own
-            records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
-        said = _said(records)
-    if paired:
-        said = with_pairings(said, paired)
-    if len(said) > 1 and kind in ("person", "agent"):
-        said = with_one_name(said)
+    if len(records) > 1:  # a "name" that turned out to be a local identifier says nothing of its own
+        records = [record for record in records if record.form != NAMED or not _is_id(record, names)] or records
+    said = aligned(said_by(records), kind, paired)
     entity = combine(said, ENTITIES[kind], {"local_identifier": url, "entity_type": kind})
     others: set[str] = set()
     sources: dict[str, None] = {}
@@ -89,7 +106,7 @@ def _is_id(record: Record, names: Names) -> bool:
     return any(names.hits(guess) for _, guess in record.hints)
 
 
-def _said(records: list[Record]) -> list[Json]:
+def said_by(records: Sequence[Member]) -> list[Json]:
     """The records' data. A summary only adds identifiers, and the fields that its source's full record lacks."""
     full: dict[tuple[str, str], Json] = {}
     said = []
@@ -101,3 +118,15 @@ def _said(records: list[Record]) -> list[Json]:
             data = {name: value for name, value in data.items() if name not in known or name == "identifiers"}
         said.append(data)
     return said
+
+
+def aligned(said: list[Json], kind: Kind, paired: Mapping[str, str]) -> list[Json]:
+    """With what must be settled across fields or lists before each field is combined by itself."""
+    if paired:
+        said = with_pairings(said, paired)
+    return with_one_name(said) if len(said) > 1 and kind in _PERSONS else said
+
+
+def aligned_fields(kind: Kind, paired: Mapping[str, str]) -> tuple[str, ...]:
+    """Those that `aligned` reads or changes."""
+    return (PAIRED_FIELDS if paired else ()) + (NAME_PARTS if kind in _PERSONS else ())

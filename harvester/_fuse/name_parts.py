@@ -4,7 +4,7 @@ import re
 
 from harvester._model.records import Json
 
-_PARTS = ("given_name", "family_name")
+NAME_PARTS = ("given_name", "family_name")
 _WORD = re.compile(r"[^\s.,‐-]+")
 
 
@@ -13,7 +13,7 @@ def with_one_name(nodes: list[Json]) -> list[Json]:
     if len({(node.get("given_name"), node.get("family_name")) for node in nodes}) == 1:
         return nodes
     best = _best(nodes)
-    return [node if node is best else {k: v for k, v in node.items() if k not in _PARTS} for node in nodes]
+    return [node if node is best else {k: v for k, v in node.items() if k not in NAME_PARTS} for node in nodes]
 
 
 def _best(nodes: list[Json]) -> Json:

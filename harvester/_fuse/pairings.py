@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from harvester._fuse.structs import own_pids
 from harvester._model.records import Json
 
+PAIRED_FIELDS = ("contributions", "manifestations")
+
 
 def with_pairings(said: list[Json], paired: Mapping[str, str]) -> list[Json]:
     """`paired` is the cluster's."""

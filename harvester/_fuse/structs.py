@@ -45,10 +45,14 @@ def reordered(node: Json, struct: Struct, head: Json) -> Json | None:
 
 
 @lru_cache(1024)
+def field_order(struct: Struct, names: tuple[str, ...]) -> list[str]:
+    return [name for name in struct.by_name if name in names] + sorted(set(names) - struct.by_name.keys())
+
+
+@lru_cache(1024)
 def _steps(struct: Struct, names: tuple[str, ...]) -> list[tuple[str, Combine | None]]:
-    extensions = sorted(set(names) - struct.by_name.keys())
-    known = [(field.name, _combiner(field)) for field in struct.fields if field.name in names]
-    return known + [(name, _extension) for name in extensions]
+    known = struct.by_name
+    return [(name, _combiner(known[name]) if name in known else _extension) for name in field_order(struct, names)]
 
 
 def _extension(found: list[Any]) -> Any:
@@ -89,7 +93,7 @@ def _single(struct: Struct, nodes: list[Json]) -> Json:
     """The first object, completed from those that do not contradict it."""
     first = nodes[0]
     if struct.name in ("dates", "related_products"):  # these only group lists; rewriting leaves no repeated reference
-        return first if len(nodes) == 1 and struct.name != "dates" else combine(nodes, struct)
+        return first if struct.name != "dates" and nodes.count(first) == len(nodes) else combine(nodes, struct)
     if struct.name == "type":
         first = next((node for node in nodes[1:] if node != first and tells_more(node, first)), first)
     others = [node for node in nodes if node != first and not _contradict(first, node, struct)]
@@ -189,8 +193,10 @@ def _by_key(struct: Struct, lists: list[list[Json]]) -> list[Json]:
 def _by_role(struct: Struct, lists: list[list[Json]]) -> list[Json]:
     """For each role the best list, each agent once, completed from the other lists."""
     first = lists[0]
-    if lists.count(first) == len(lists) and len({each.get("by") for each in first}) == len(first):
-        return first
+    if lists.count(first) == len(lists):
+        if len({each.get("by") for each in first}) == len(first):
+            return first
+        lists = [first]
     by_role: dict[str, list[dict[Any, list[Json]]]] = defaultdict(list)
     for contributions in lists:
         agents: dict[str, dict[Any, list[Json]]] = defaultdict(lambda: defaultdict(list))

@@ -1,6 +1,7 @@
 """The first round of a scan: tasks that deal the records of some segments out to ranges of entities."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +15,22 @@ from harvester._graph.splicing import spliced
 from harvester._model.records import NAMED
 from harvester._runtime.files import staged
 
-#: If `finished`, the text is the entity's. Else it is a record's, with its references rewritten.
+
+class State(IntEnum):
+    """What is left to do for a row. Its references are rewritten in any case."""
+
+    OPEN = 0  # it must be parsed and fused
+    FINAL = 1  # it is a `FinalRecord`
+    FINISHED = 2  # its text is its entity's
+
+
 SCHEMA = pa.schema(
     {
         "entity": pa.uint32(),
         "source": pa.uint16(),
         "form": pa.uint8(),
         "size": pa.uint32(),  # as it is stored
-        "finished": pa.bool_(),
+        "state": pa.uint8(),
         "text": pa.large_binary(),
         "origin": pa.binary(),  # of a plain name alone, whose hints fusing needs
     }
@@ -55,7 +64,7 @@ def deal(job: DealingJob) -> dict[int, int]:
     with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
         for share in np.split(order, starts[1:]):
             out.write_batch(rows.take(share))
-    unfinished = pc.binary_length(rows["text"]).to_numpy() * ~rows["finished"].to_numpy(zero_copy_only=False)
+    unfinished = pc.binary_length(rows["text"]).to_numpy() * (rows["state"].to_numpy() != State.FINISHED)
     return dict(zip(present.tolist(), np.add.reduceat(unfinished[order], starts).tolist(), strict=True))
 
 
@@ -73,15 +82,18 @@ def _rows_of(graph: Graph, at: int, job: DealingJob) -> pa.RecordBatch | None:
     source, segment = graph.layout.segments[at][0], graph.segment(at)
     facts, entities = segment.facts(), entities[wanted]
     texts, repeats = spliced(graph, segment, facts.kinds, wanted)
-    finished = facts.final[wanted] & ~repeats & graph.is_plain_single(entities)
+    forms, origins = facts.forms[wanted], pa.nulls(len(entities), pa.binary())
+    high, low = (column.to_numpy()[wanted] for column in segment.of_rows(["high", "low"]).columns)
+    final = facts.final[wanted] & ~repeats & graph.urls.look_up(high, low).is_sole
+    finished = final & (graph.member_counts(entities) == 1)
+    states = np.select([finished, final & (forms != NAMED)], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)
     if finished.any():
         texts = pc.if_else(finished, _as_entities(texts, graph.layout.sources[source]), texts)
-    forms, origins = facts.forms[wanted], pa.nulls(len(entities), pa.binary())
     if (is_name := (forms == NAMED) & ~finished).any():
         stored = segment.table("records", ["origin"]).column(0).combine_chunks()
         origins = stored.take(pa.array(np.flatnonzero(wanted), mask=~is_name))
     sources = np.full(len(entities), source, np.uint16)
-    return pa.record_batch([entities, sources, forms, facts.sizes[wanted], finished, texts, origins], schema=SCHEMA)
+    return pa.record_batch([entities, sources, forms, facts.sizes[wanted], states, texts, origins], schema=SCHEMA)
 
 
 def _as_entities(texts: pa.Array, source: str) -> pa.Array:

@@ -77,7 +77,7 @@ def _encode(job: _Job) -> Encoded:
     count, notes, files = 0, Counter[str](), dict[str, IO[bytes]]()
     with ExitStack() as stack:
         for chunk in job.partition.chunks(graph):
-            count += len(chunk.items)
+            count += len(chunk.texts)
             for table, content in job.encode(chunk, graph, notes).items():
                 if table not in files:
                     files[table] = stack.enter_context((job.scratch / secrets.token_hex(8)).open("wb"))

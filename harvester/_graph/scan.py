@@ -13,23 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 import orjson
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from harvester._fuse.entities import fuse_rewritten
+from harvester._graph.clusters import DealtRows
 from harvester._graph.dealing import DealingJob, deal
 from harvester._graph.graph import Graph
 from harvester._model.kinds import KINDS, Kind
-from harvester._model.records import Cluster, Json, Record
+from harvester._model.records import Json
 from harvester._runtime.workers import SMALL, Workers
-from harvester._store.holes import buffers_of
-from harvester._store.segments import read_origin
 
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 16 << 20
 #: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.
 _MOST_TASKS = 1024
 #: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
-_CHUNK_BYTES = 1 << 17
+_CHUNK_BYTES = 1 << 19
 #: Threads have dealt out this much about as soon as processes have started.
 _DEALT_BY_THREADS = 128 << 20
 
@@ -44,16 +41,13 @@ class Selection:
 
 
 class Chunk(NamedTuple):
-    """Some entities of one kind, in order. One that needed no fusing is still its JSON."""
+    """Some entities of one kind, in order."""
 
     kind: Kind
-    items: list[Json | memoryview]
+    texts: list[bytes | memoryview]
 
     def entities(self) -> list[Json]:
-        return [orjson.loads(each) if isinstance(each, memoryview) else each for each in self.items]
-
-    def texts(self) -> list[bytes | memoryview]:
-        return [each if isinstance(each, memoryview) else orjson.dumps(each) for each in self.items]
+        return list(map(orjson.loads, self.texts))
 
 
 @dataclass(frozen=True)
@@ -66,66 +60,14 @@ class Partition:
     unfinished: int  # the bytes that must be parsed and fused
 
     def chunks(self, graph: Graph) -> Iterator[Chunk]:
-        dealt = _Dealt(self.pieces)
-        order = np.argsort(dealt.entities, kind="stable")
+        rows = DealtRows(self.pieces, graph)
+        order = np.lexsort((rows.sources, rows.entities))
         if self.sources:
             named = [n for n, name in enumerate(graph.layout.sources) if name in self.sources]
-            order = order[np.isin(dealt.entities[order], dealt.entities[np.isin(dealt.sources, named)])]
-        steps = np.flatnonzero(np.diff(graph.weights[dealt.entities[order]] // _CHUNK_BYTES)) + 1
-        for rows in np.split(order, steps) if len(order) else ():
-            yield self._chunk(dealt, rows, graph)
-
-    def _chunk(self, dealt: "_Dealt", rows: NDArray[np.intp], graph: Graph) -> Chunk:
-        numbers, starts, counts = np.unique(dealt.entities[rows], return_index=True, return_counts=True)
-        finished = dealt.finished[rows]
-        items: list[Json | memoryview] = [*dealt.texts(rows[starts])]
-        if not len(open_items := np.flatnonzero(~finished[starts])):
-            return Chunk(self.kind, items)
-        records = dealt.records(rows[~finished], graph.layout.sources)
-        spans = pairwise([0, *np.cumsum(counts[open_items]).tolist()])
-        urls = graph.entity_urls.take(numbers[open_items]).to_pylist()
-        paired = map(graph.alignments.paired(numbers[open_items]).__getitem__, numbers[open_items].tolist())
-        clusters = [
-            Cluster(url, self.kind, records[a:b], own) for url, (a, b), own in zip(urls, spans, paired, strict=True)
-        ]
-        for at, entity in zip(open_items.tolist(), fuse_rewritten(clusters, graph), strict=True):
-            items[at] = entity
-        return Chunk(self.kind, items)
-
-
-class _Dealt:
-    """A partition's rows. Their texts stay where they were read, and are not copied."""
-
-    def __init__(self, pieces: list[tuple[Path, int]]) -> None:
-        batches = [_batch(path, number) for path, number in pieces]
-        table = pa.Table.from_batches(batches)
-        self.entities, self.sources, self.finished, self._forms, self._sizes = (
-            table[name].to_numpy() for name in ("entity", "source", "finished", "form", "size")
-        )
-        self._origins = table["origin"].to_numpy()
-        offsets, contents = zip(*(buffers_of(batch["text"]) for batch in batches), strict=True)
-        self._contents = [each.data for each in contents]
-        spans = [(np.full(len(each) - 1, n), each[:-1], each[1:]) for n, each in enumerate(offsets)]
-        self._spans = np.hstack(spans)  # for each row: its batch, and where its text starts and ends
-
-    def texts(self, rows: NDArray[np.intp]) -> list[memoryview]:
-        spans = zip(*self._spans[:, rows].tolist(), strict=True)
-        return [self._contents[batch][start:end] for batch, start, end in spans]
-
-    def records(self, rows: NDArray[np.intp], names: list[str]) -> list[Record]:
-        """With as much of where they came from as fusing needs. `names` are the sources'."""
-        records, parsed = [], map(orjson.loads, self.texts(rows))
-        facts = (column[rows].tolist() for column in (self.sources, self._forms, self._sizes, self._origins))
-        for data, source, form, size, origin in zip(parsed, *facts, strict=True):
-            hints = read_origin(origin).hints if origin else []
-            url, kind = data["local_identifier"], data["entity_type"]
-            records.append(Record(url, kind, data, form, "", "", hints, 0, "", names[source], source, size))
-        return records
-
-
-def _batch(path: Path, number: int) -> pa.RecordBatch:
-    with pa.OSFile(str(path)) as file:
-        return pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(number)
+            order = order[np.isin(rows.entities[order], rows.entities[np.isin(rows.sources, named)])]
+        steps = np.flatnonzero(np.diff(graph.weights[rows.entities[order]] // _CHUNK_BYTES)) + 1
+        for chunk in np.split(order, steps) if len(order) else ():
+            yield Chunk(self.kind, rows.entity_texts(chunk, self.kind))
 
 
 def size_of(graph: Graph, selection: Selection) -> int:

@@ -16,6 +16,8 @@ from harvester._store.segments import SegmentReader
 
 #: From one hole of a list to the next: the hole, and `","`.
 _LIST_STEP = 4
+#: These are no object's key. Whether a record is final has been tried with the repeats that it had as it was read.
+_ONLY_COMPARED = [FIELD_NUMBERS[name] for name in ("in", "hosting_data_source", "associated_with")]
 _NOTHING = pa.scalar(b"", pa.large_binary())
 
 
@@ -28,18 +30,21 @@ def spliced(graph: Graph, segment: SegmentReader, kinds: NDArray[np.uint8], want
     """The `wanted` rows, as `rewrite` would leave them: a list names each entity once."""
     records, references = segment.table("records", ["text", "references"]), segment.table("references", COLUMNS)
     targets = targets_of(graph, references, segment)
+    hashes = references["high"].to_numpy()
     if not wanted.all():
-        records, targets = records.filter(wanted), targets[wanted[references["row"].to_numpy()]]
+        is_kept = wanted[references["row"].to_numpy()]
+        records, targets, hashes = records.filter(wanted), targets[is_kept], hashes[is_kept]
     texts = records["text"].combine_chunks().cast(pa.large_binary())
     holes = holes_in(texts)
     urls, identities = _urls(graph, targets, records["references"].combine_chunks().flatten())
     lists = np.cumsum(np.diff(holes.places, prepend=-_LIST_STEP - 1) != _LIST_STEP)
-    dropped = _said_before(lists, identities)
-    # Co-authors share affiliations, which folds nothing unless the contributions are a grant's.
-    is_shared = (holes.fields == FIELD_NUMBERS["declared_affiliations"]) & (kinds[wanted][holes.rows] != RANK["grant"])
-    at = np.flatnonzero(~dropped & ~is_shared)
-    twice = _said_before(holes.rows[at] * len(FIELD_NUMBERS) + holes.fields[at], identities[at])
-    repeats = np.bincount(holes.rows[at[twice]], minlength=len(texts)) > 0
+    dropped = _earliest(lists, identities) != np.arange(len(lists))
+    at = np.flatnonzero(~dropped & _may_fold(holes, kinds[wanted]))
+    groups = holes.rows[at] * len(FIELD_NUMBERS) + holes.fields[at]
+    earliest = at[_earliest(groups, identities[at])]
+    is_new = hashes[at] != hashes[earliest]
+    folds = (earliest != at) & (is_new | ~np.isin(holes.fields[at], _ONLY_COMPARED))
+    repeats = np.bincount(holes.rows[at[folds]], minlength=len(texts)) > 0
     return Spliced(_fill(texts, holes, urls, dropped), repeats)
 
 
@@ -54,14 +59,19 @@ def _urls(graph: Graph, targets: NDArray[np.int64], own: pa.Array) -> tuple[pa.A
     return pc.coalesce(urls, own.cast(pa.large_string())).cast(pa.large_binary()), identities
 
 
-def _said_before(groups: NDArray[np.int64], identities: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Whether an earlier item of its group is the same. Few are, so they are looked for first."""
-    keys, said = groups * (identities.max(initial=0) + 1) + identities, np.zeros(len(groups), np.bool_)
+def _may_fold(holes: Holes, kinds: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Co-authors share affiliations, which folds nothing unless the contributions are a grant's."""
+    return np.asarray((holes.fields != FIELD_NUMBERS["declared_affiliations"]) | (kinds[holes.rows] == RANK["grant"]))
+
+
+def _earliest(groups: NDArray[np.int64], identities: NDArray[np.int64]) -> NDArray[np.intp]:
+    """For each item, the first of its group that is the same. Few are repeats, so those are looked for first."""
+    keys, earliest = groups * (identities.max(initial=0) + 1) + identities, np.arange(len(groups))
     in_order = np.sort(keys)
     at = np.flatnonzero(np.isin(keys, in_order[1:][in_order[1:] == in_order[:-1]]))
-    said[at] = True
-    said[at[np.unique(keys[at], return_index=True)[1]]] = False
-    return said
+    _, firsts, which = np.unique(keys[at], return_index=True, return_inverse=True)
+    earliest[at] = at[firsts[which]]
+    return earliest
 
 
 def _fill(texts: pa.Array, holes: Holes, urls: pa.Array, dropped: NDArray[np.bool_]) -> pa.Array:

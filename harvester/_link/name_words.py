@@ -14,7 +14,8 @@ _TITLES = re.compile(r"(?:^|(?<=, ))(?:(?:Dr|Prof|Professor|Mrs?|Ms|Sir|Dame|Rev
 _DEGREES = re.compile(r"(?:,? (?:Ph\.? ?D|MSc|BSc|MBBS|FRCP|DPhil|PharmD)\.?)+$")
 # These could be initials, so they are degrees only after two other words and a comma.
 _SHORT_DEGREES = re.compile(r"^((?:[^,]+, [^,]+)|(?:[A-Z][a-z]+ (?:[A-Z]\. )+[^,]+))(?:, (?:M\.?D|MPH|RN|MS)\.?)+$")
-_SUFFIXES = {
+_AFTER_HYPHEN = re.compile(r"[-\u2010-\u2015]\w")
+SUFFIXES = {
     **dict.fromkeys(("jr", "jnr", "junior", "filho"), "jr"),
     **dict.fromkeys(("sr", "snr", "senior"), "sr"),
     **{"ii": "2", "2nd": "2", "iii": "3", "3rd": "3", "iv": "4", "4th": "4"},
@@ -35,21 +36,21 @@ def parts_of(text: str) -> tuple[list[list[str]], str]:
     """The words between its commas, as they are written; and its suffix, such as "jr"."""
     text = _SHORT_DEGREES.sub(r"\1", _DEGREES.sub("", _TITLES.sub("", _IGNORED.sub("", text).strip())))
     # A syllable after a hyphen is no particle: "Xiao-di".
-    text = re.sub(r"(?<=[-\u2010-\u2015])\w", lambda found: found[0].upper(), text)
+    text = _AFTER_HYPHEN.sub(lambda found: found[0].upper(), text)
     parts = [[word for word in _WORD.findall(part) if folded(word).strip(". ")] for part in text.split(",")]
     suffix = ""
     parts = [part for part in parts if part]
     for part in reversed(parts):
         for word in part[::-1]:
             if not suffix and _is_suffix(word, parts):
-                suffix = _SUFFIXES[folded(word).rstrip(".")]
+                suffix = SUFFIXES[folded(word).rstrip(".")]
                 part.remove(word)
     return [part for part in parts if part], suffix
 
 
 def _is_suffix(word: str, parts: list[list[str]]) -> bool:
     """In "Lind JR" and "van Lind, IV" the capitals are initials, and in "Junior Lind" it is a given name."""
-    if folded(word).rstrip(".") not in _SUFFIXES:
+    if folded(word).rstrip(".") not in SUFFIXES:
         return False
     words = [each for part in parts for each in part]
     if len(words) < 3 or word == words[0]:

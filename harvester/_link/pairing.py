@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from enum import IntEnum
-from itertools import chain, product
+from itertools import product
 from typing import NamedTuple
 
 from harvester._link.likeness import Likeness, are_comparable, are_compatible, likeness
 from harvester._link.person_names import Name, family_keys, is_placeholder, name_of
+from harvester._link.plain_names import forms_of
 
 #: One who could be more than this many others, by the index, is ambiguous: comparing all would be quadratic.
 _MOST_CANDIDATES = 200
@@ -67,13 +68,20 @@ def _sole_candidates(seekers: dict[int, Author], others: dict[int, Author], step
     for place, author in others.items():
         for key in step.filed_under(author):
             index[key].append(place)
-    sole = {}
+    sole: dict[int, int] = {}
     for place, author in seekers.items() if index else ():
-        filed = [index[key] for key in step.sought_by(author) if key in index]
-        if filed and max(map(len, filed)) <= _MOST_CANDIDATES:
-            candidates = (each for each in set(chain(*filed)) if _may_pair(author, others[each], step))
-            if (first := next(candidates, None)) is not None and next(candidates, None) is None:
-                sole[place] = first
+        filed: set[int] = set()
+        for key in step.sought_by(author):
+            if len(places := index.get(key, ())) > _MOST_CANDIDATES:
+                break
+            filed.update(places)
+        else:
+            for other in filed:
+                if _may_pair(author, others[other], step):
+                    if place in sole:
+                        del sole[place]
+                        break
+                    sole[place] = other
     return sole
 
 
@@ -92,11 +100,15 @@ def _pid(author: Author) -> tuple[str, ...]:
 
 
 def _text(author: Author) -> tuple[str, ...]:
-    return () if is_placeholder(author.label) else (author.label,)
+    return (author.label,)
+
+
+def _is_a_name(one: Author, _: Author) -> bool:
+    return not is_placeholder(one.label)
 
 
 def _forms(author: Author) -> frozenset[str]:
-    return _name(author).forms
+    return forms_of(author.label, author.is_organisation)
 
 
 def _families(author: Author) -> frozenset[str]:
@@ -136,7 +148,7 @@ def _pass_the_guard(one: Author, other: Author) -> bool:
 
 _FIRST_STEPS = (
     _Step(Strength.SAME_PID, _pid, _pid, _pass_the_guard),
-    _Step(Strength.EQUAL, _text, _text),  # the usual case, in which no name is parsed
+    _Step(Strength.EQUAL, _text, _text, _is_a_name),  # no name is parsed for it
     _Step(Strength.EQUAL, _forms, _forms),
 )
 _STEPS_FOR_FEW = (*_FIRST_STEPS, _Step(Strength.COMPATIBLE, _families, _families, _are_compatible))

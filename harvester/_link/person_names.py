@@ -8,8 +8,9 @@ from typing import NamedTuple
 from harvester._link.name_words import mended, parts_of
 from harvester._runtime.folding import folded
 
-_PARTICLES = re.compile(
-    "van|von|vom|der|den|de|del|della|dela|delos|da|das|do|dos|di|du|la|las|le|los|ten|ter|te|zu|zur|af|al|el|bin|ibn"
+PARTICLES = frozenset(
+    """van von vom der den de del della dela delos da das do dos di du la las le los ten ter te zu zur af al el
+    bin ibn""".split()  # noqa: SIM905
 )
 _JOINING_LETTERS = ("y", "e", "i", "d", "t", "o")  # "Ortega y Gasset", "van 't Hoff", "O Neil"
 _PLACEHOLDER = re.compile(
@@ -21,7 +22,7 @@ _COLLECTIVE = re.compile(
     r"|universit\w+|institut\w*|organi[sz]ation|initiative|project|study|council|cent(?:er|re)|department)\b"
 )
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "đ": "dj"})
-_DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
+_DIGRAPH = re.compile("e(?<=[aou]e)|a(?<=aa)")
 _VOWEL = re.compile("[aeiouy]|[^a-z]")
 _SYLLABLE = re.compile("[ylxq][iu]|[bj]o|[kyh]e|na")  # given names that look like two initials in capitals
 _MOST_WORDS = 8
@@ -67,12 +68,22 @@ def name_of(label: str, is_organisation: bool = False) -> Name:
     return Name(words, frozenset(form + suffix for form in forms), tuple(dict.fromkeys(readings)), families, suffix)
 
 
+def is_no_person(text: str) -> bool:
+    """Whether a folded name is a placeholder, or a collective's."""
+    return bool(_PLACEHOLDER.fullmatch(text) or _COLLECTIVE.search(text))
+
+
+def without_digraphs(family: str) -> str:
+    """Where the umlaut itself is in neither: "Mueller" and "Muller", but not "Xue" and "Xu"."""
+    return _DIGRAPH.sub("", family) if len(family) > 5 else family
+
+
 def family_keys(reading: Reading) -> set[str]:
     return {*reading.spellings, reading.family[0], reading.family[-1]}
 
 
 def is_particle(word: str) -> bool:
-    return bool(_PARTICLES.fullmatch(word))
+    return word in PARTICLES
 
 
 def _collective(text: str) -> Name:
@@ -95,8 +106,7 @@ def _readings(parts: list[list[str]]) -> Iterator[Reading]:
     for family, given, is_unusual in _splits(parts):
         if core := _without_particles(family):
             whole = {"".join(core), "".join(map(_bare, family))}
-            # Where the umlaut itself is in neither: "Mueller" and "Muller", but not "Xue" and "Xu".
-            spellings = frozenset(whole | {_DIGRAPH.sub("", each) for each in whole if len(each) > 5})
+            spellings = frozenset((*whole, *map(without_digraphs, whole)))
             for names, is_doubtful in _given_names(given, in_capitals):
                 yield Reading(core, spellings, names, is_unusual, is_doubtful)
 

@@ -8,6 +8,8 @@ import pytest
 
 from harvester._link import pairing
 from harvester._link.pairing import Author, Strength, names_clash, pair_authors
+from harvester._link.person_names import name_of
+from harvester._link.plain_names import forms_of
 from harvester._link.venue_names import names_clearly_differ, venue_names_agree
 from harvester._runtime.folding import folded
 
@@ -205,3 +207,15 @@ def test_names_of_venues_and_organisations(one, other, verdict):
 
 def test_folding_keeps_other_scripts():
     assert folded("Łódź Ærø Straße Земљиште 서울") == "lodz aero strasse земљиште 서울"
+
+
+def test_a_plain_name_has_the_forms_that_reading_it_gives():
+    rng = random.Random(0)
+    common = "Ines Brook Mueller Xue Li Aaron José Łuk Ed O O. Y I I. M. É.".split()  # noqa: SIM905
+    rare = "Ng Van Al Et Dr Prof Jr Ii Junior Group Anon Authors Unknown Müller IM Th. Phd Na".split()  # noqa: SIM905
+    gaps = [" ", " ", " ", " ", ", ", ", ", "-", "", "\u2010"]
+    for _ in range(4000):
+        first, *others = rng.choices(common * 6 + rare, k=rng.randint(2, 4))
+        label = first + "".join(rng.choice(gaps) + each for each in others)
+        assert forms_of(label) == name_of(label).forms, label
+    assert forms_of("Soil Survey", True) == name_of("Soil Survey", True).forms != forms_of("Soil Survey")

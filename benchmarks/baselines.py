@@ -1,12 +1,14 @@
 """Two yardsticks for a folder written by make_federation.py. Both need orjson.
 
-baselines.py floor  FOLDER           inflate, parse and re-serialise each record on every core
+baselines.py floor  FOLDER           inflate, parse and re-serialise each record on every core. It also
+                                     takes a folder written by make_realistic.py
 baselines.py script FOLDER OUT.jsonl the one-off script a user would write instead: all in
                                      memory, merged by PID, references rewritten; no validation,
                                      provenance, conflict handling or resume
 """
 
 import gc
+import gzip
 import re
 import sys
 import zipfile
@@ -22,6 +24,7 @@ from make_federation import BASE
 Json = dict[str, Any]
 Part = tuple[Path, str, str]
 
+GZIPPED = ("crossref", "openalex", "partner")
 PID_PREFIX = re.compile(r"^https?://(doi|orcid|ror)\.org/")
 
 
@@ -40,9 +43,15 @@ def reserialise(part: Part) -> int:
     return sum(len(orjson.dumps(record)) for record in records(*part))
 
 
+def reserialise_gzipped(part: Path) -> int:
+    return sum(len(orjson.dumps(orjson.loads(line))) for line in gzip.decompress(part.read_bytes()).splitlines())
+
+
 def floor(folder: Path) -> None:
+    gzipped = [part for part in sorted(folder.rglob("*.gz")) if part.relative_to(folder).parts[0] in GZIPPED]
     with ProcessPoolExecutor() as pool:
-        print(sum(pool.map(reserialise, parts(folder))), "bytes")
+        sizes = pool.map(reserialise_gzipped, gzipped) if gzipped else pool.map(reserialise, parts(folder))
+        print(sum(sizes), "bytes")
 
 
 def rewrite(record: Json, to: Callable[[str], str]) -> None:

@@ -1,5 +1,6 @@
-"""Harvest and export, beside the two yardsticks. Every export is checked against the true clusters."""
+"""Harvest and export, beside the three yardsticks. Every export is checked against the true clusters."""
 
+import math
 import random
 import shutil
 import time
@@ -8,34 +9,26 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import orjson
+
 import truth
 from harvester import Federation
-from make_federation import make
-from measuring import MIB, Cost, Row, cost_of, harvester, size_of
+from make_federation import BASE, holders, make
+from measuring import MIB, Cost, Row, Run, cost_of, fresh_run, harvester, lines_in, memory_row, ratio_row
 
 BASELINES = Path(__file__).with_name("baselines.py")
-
-
-class Run(NamedTuple):
-    harvest: Cost
-    export: Cost
-    store: int  # bytes
-
-    @property
-    def seconds(self) -> float:
-        return self.harvest.seconds + self.export.seconds
-
-    @property
-    def memory(self) -> int:
-        return max(self.harvest.memory, self.export.memory)
+_SQL_PEER = Path(__file__).with_name("sql_peer.py")
+_REVISED = 0.01
 
 
 class Round(NamedTuple):
     floor: Cost
     script: Cost
+    peer: Cost
     ours: Run
     unchanged: Cost
     revised: Cost
+    changes: Cost
 
 
 def federation(data: Path, works: int, revise: float = 0.0) -> Path:
@@ -45,57 +38,61 @@ def federation(data: Path, works: int, revise: float = 0.0) -> Path:
     return folder
 
 
-def fresh_run(folder: Path) -> Run:
-    shutil.rmtree(folder / "store", ignore_errors=True)
-    run = Run(
-        harvester(folder, "harvest"), harvester(folder, "export", folder / "out.jsonl"), size_of(folder / "store")
-    )
-    truth.check(folder / "out.jsonl", folder / "truth.tsv")
-    (folder / "out.jsonl").unlink()
-    return run
+def _checked_run(folder: Path) -> Run:
+    return fresh_run(folder, lambda export: truth.check(export, folder / "truth.tsv"))
 
 
 def one_round(data: Path, works: int) -> Round:
-    folder, revised = data / "round", federation(data, works, 0.01)
+    folder, revised = data / "round", federation(data, works, _REVISED)
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(federation(data, works), folder)
-    floor, script = cost_of(BASELINES, "floor", folder), cost_of(BASELINES, "script", folder, folder / "script.jsonl")
-    (folder / "script.jsonl").unlink()
-    ours, unchanged = fresh_run(folder), harvester(folder, "harvest")
+    floor, ours = cost_of(BASELINES, "floor", folder), _checked_run(folder)
+    script, peer = _rival(folder, ours.entities, BASELINES, "script"), _rival(folder, ours.entities, _SQL_PEER)
+    unchanged = harvester(folder, "harvest")
     shutil.copytree(revised, folder, dirs_exist_ok=True)
-    return Round(floor, script, ours, unchanged, harvester(folder, "harvest"))
+    return Round(floor, script, peer, ours, unchanged, harvester(folder, "harvest"), _changes(folder, works))
 
 
-def _ratio(measure: str, pairs: list[tuple[float, float]], of: str, most: float) -> Row:
-    """The median of the rounds' own ratios, as a machine's speed drifts."""
-    ratios = [ours / other for ours, other in pairs]
-    ours, other = map(median, zip(*pairs, strict=True))
-    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
-    result = f"{median(ratios):.2f} × {of} ({spread}; {ours:.1f} s and {other:.1f} s)"
-    return Row(measure, result, f"at most {most:g} ×", median(ratios) <= most)
+def _rival(folder: Path, entities: int, *command: object) -> Cost:
+    out = folder / "rival.jsonl"
+    cost = cost_of(*command, folder, out)
+    if (found := lines_in(out)) != entities:
+        raise SystemExit(f"{command} wrote {found:,} entities, not {entities:,}")
+    out.unlink()
+    return cost
 
 
-def _memory(works: int, peak: int, remark: str = "") -> Row:
-    return Row(f"Peak memory, {works:,} works", f"{peak // MIB:,} MiB{remark}", "at most 1,024 MiB", peak <= 1024 * MIB)
+def _changes(folder: Path, works: int) -> Cost:
+    out = folder / "changes.jsonl"
+    cost = harvester(folder, "changes", "--json", out=out)
+    found = [(each["change"], each["url"]) for each in map(orjson.loads, out.read_bytes().splitlines())]
+    retitled = [n for n in range(math.ceil(works * _REVISED)) if "alpha" in holders(n)]
+    if sorted(found) != sorted(("changed", f"{BASE['alpha']}product_{n}") for n in retitled):
+        raise SystemExit(f"the {len(found):,} changes are not those of the {len(retitled):,} revised works")
+    return cost
 
 
 def side_by_side(rounds: list[Round], works: int) -> Iterator[Row]:
     both = f"`harvest` and `export` to jsonl, {works:,} works"
-    yield _ratio(both, [(r.ours.seconds, r.script.seconds) for r in rounds], "the script", 1)
-    yield _ratio("`harvest` alone", [(r.ours.harvest.seconds, r.floor.seconds) for r in rounds], "the floor", 5)
+    yield ratio_row(both, [(r.ours.seconds, r.script.seconds) for r in rounds], "the script", 0.9)
+    yield ratio_row("The same", [(r.ours.seconds, r.peer.seconds) for r in rounds], "the SQL peer", 2.2)
+    yield ratio_row("`harvest` alone", [(r.ours.harvest.seconds, r.floor.seconds) for r in rounds], "the floor", 5)
     again = [(r.unchanged.seconds, r.ours.harvest.seconds) for r in rounds]
-    yield _ratio("Harvest again, nothing changed", again, "the first", 0.1)
+    yield ratio_row("Harvest again, nothing changed", again, "the first", 0.1)
     again = [(r.revised.seconds, r.ours.harvest.seconds) for r in rounds]
-    yield _ratio("Harvest again, 1% of one source revised", again, "the first", 0.35)
-    script = max(r.script.memory for r in rounds)
-    yield _memory(works, max(r.ours.memory for r in rounds), f" (the script: {script // MIB:,})")
+    yield ratio_row("Harvest again, 1% of one source revised", again, "the first", 0.35)
+    night = [(r.revised.seconds + r.changes.seconds, r.ours.harvest.seconds) for r in rounds]
+    yield ratio_row("A night: that harvest and `changes`", night, "the first harvest", 0.6)
+    script, peer = max(r.script.memory for r in rounds), max(r.peer.memory for r in rounds)
+    rivals = f" (the script: {script // MIB:,}; the SQL peer: {peer // MIB:,})"
+    yield memory_row(f"{works:,} works", max(r.ours.memory for r in rounds), rivals)
 
 
 def at_scale(data: Path, works: int, small: list[Run]) -> Iterator[Row]:
     """`small` are runs over a tenth of the works."""
     folder = federation(data, works)
-    run = fresh_run(folder)
-    yield _memory(works, run.memory)
+    run = _checked_run(folder)
+    yield memory_row(f"{works:,} works", run.memory)
     ratio = run.seconds / median(each.seconds for each in small)
     result = f"{ratio:.1f} × a tenth of it ({run.harvest.seconds:.0f} s and {run.export.seconds:.0f} s)"
     yield Row(f"`harvest` and `export`, {works:,} works", result, "at most 12 ×", ratio <= 12)

@@ -11,19 +11,27 @@ import psutil
 
 import bulk
 import finding
+import realistic_bulk
+import release
+import request_count
 import resolving
 import shapes
 from measuring import Row
 
-PARTS = ("bulk", "scale", "find", "shapes", "resolve")
+PARTS = ("bulk", "scale", "realistic", "realistic-scale", "find", "shapes", "resolve", "requests", "release")
 
 
-def measure(parts: list[str], data: Path, works: int, rounds: int) -> Iterator[Row]:
+def measure(parts: list[str], data: Path, works: int, realistic_works: int, rounds: int) -> Iterator[Row]:
     if "bulk" in parts or "scale" in parts:
         done = [bulk.one_round(data, works) for _ in range(rounds)]
         yield from bulk.side_by_side(done, works)
         if "scale" in parts:
             yield from bulk.at_scale(data, 10 * works, [each.ours for each in done])
+    if "realistic" in parts or "realistic-scale" in parts:
+        small = [realistic_bulk.one_round(data, realistic_works) for _ in range(rounds)]
+        yield from realistic_bulk.side_by_side(small, realistic_works)
+        if "realistic-scale" in parts:
+            yield from realistic_bulk.at_scale(data, 10 * realistic_works, [each.ours for each in small])
     if "find" in parts:
         yield from finding.questions(data, 10 * works)
     if "shapes" in parts:
@@ -31,12 +39,17 @@ def measure(parts: list[str], data: Path, works: int, rounds: int) -> Iterator[R
     if "resolve" in parts:
         yield from resolving.fan_out(data)
         yield from resolving.long_list(data)
+    if "requests" in parts:
+        yield request_count.for_one_doi(data)
+    if "release" in parts:
+        yield release.resolve_beside_it(data, works // 10)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
     parser.add_argument("--works", type=int, default=100_000, help="of the smaller federation")
+    parser.add_argument("--realistic-works", type=int, default=20_000, help="of the smaller realistic federation")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--data", type=Path, help="a folder in which to keep the generated dumps for the next time")
     given = parser.parse_args()
@@ -44,7 +57,8 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}, Python {platform.python_version()}\n")
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as temporary:
-        for row in measure(given.only or list(PARTS), given.data or Path(temporary), given.works, given.rounds):
+        data = (given.data or Path(temporary)).resolve()
+        for row in measure(given.only or list(PARTS), data, given.works, given.realistic_works, given.rounds):
             print(row, flush=True)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from make_federation import issn, orcid, ror
-from measuring import MIB, Cost, Row, harvester
+from measuring import MIB, Cost, Row, harvester, lines_in
 
 Json = dict[str, Any]
 
@@ -65,9 +65,8 @@ def _run(folder: Path, record: Callable[[int], Json], records: int, entities: in
     with (folder / "a.jsonl").open("wb") as dump:  # shuffled, so that neighbours in a chain lie far apart
         dump.writelines(orjson.dumps(record(n * 7919 % records)) + b"\n" for n in range(records))
     harvest, export = harvester(folder, "harvest"), harvester(folder, "export", folder / "out.jsonl")
-    with (folder / "out.jsonl").open("rb") as lines:
-        if (found := sum(1 for _ in lines)) != entities:
-            raise SystemExit(f"{record.__name__}: {found:,} entities, not {entities:,}")
+    if (found := lines_in(folder / "out.jsonl")) != entities:
+        raise SystemExit(f"{record.__name__}: {found:,} entities, not {entities:,}")
     return Cost(harvest.seconds + export.seconds, max(harvest.memory, export.memory))
 
 

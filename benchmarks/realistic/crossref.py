@@ -31,7 +31,7 @@ def record(work: Work, rng: Random) -> tuple[Json, list[int]]:
         "created": _moment(rng, work.date[0]),
         "source": "Crossref",
         "is-referenced-by-count": rng.randrange(40),
-        "title": [work.title],
+        "title": [_title(rng, work.title)],
         "prefix": doi[:7],
         "member": str(work.publisher + 1),
         "deposited": _moment(rng, 2025),
@@ -67,6 +67,11 @@ def record(work: Work, rng: Random) -> tuple[Json, list[int]]:
     funders = [_funder(rng, *each) for each in work.funding.items()]
     lists = {"author": authors, "funder": funders, "reference": references}
     return found | {key: value for key, value in lists.items() if value}, [each for each in linked if linked[each]]
+
+
+def _title(rng: Random, title: str) -> str:
+    first, _, rest = title.partition(" ")
+    return f"<i>{first}</i> {rest}" if rng.random() < 0.02 else title
 
 
 def _moment(rng: Random, year: int) -> Json:

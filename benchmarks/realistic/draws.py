@@ -41,6 +41,7 @@ def _corpus() -> list[str]:
     rng = Random(0)
     lengths = [1] * 20 + [2] * 200 + [3] * 9000 + [4] * 21_000
     vocabulary = ["".join(rng.choices(_SYLLABLES, k=length)) for length in lengths]
+    vocabulary[300::150] = [word + rng.choice("éüα′") for word in vocabulary[300::150]]
     return [vocabulary[rank(rng, len(vocabulary), 1)] for _ in range(500_000)]
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import orjson
 
-from harvester._cli.cards import card
 from harvester._cli.layout import abridged
 from harvester._cli.output import say, table
 from harvester._inspect.summary import grouped
@@ -42,6 +41,8 @@ def sources(found: Iterable[SourceInfo]) -> None:
 
 
 def resolution(found: Resolution) -> None:
+    from harvester._cli.cards import card  # it reads identifiers, which `--help` need not import
+
     outcome = counted(len(found.matches), "entity") if found.matches else "not found"
     if found.found_as:
         outcome += f", found as {found.found_as}"

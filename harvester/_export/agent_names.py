@@ -13,7 +13,7 @@ from harvester._graph.scan import Chunk, Selection
 from harvester._model.kinds import Kind
 from harvester._model.labels import display_name
 from harvester._runtime.workers import Workers
-from harvester._store.columns import hashes
+from harvester._store.hashing import hashes
 
 #: They follow one another in a graph.
 _AGENTS: tuple[Kind, ...] = ("person", "organisation", "agent")

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from harvester._graph import index
 
 
 class Alignments:
-    def __init__(self, folder: Path, entity_urls: pa.Array) -> None:
+    def __init__(self, folder: Path, entity_urls: index.EntityUrls) -> None:
         self._urls = entity_urls
         self._joined, self._joined_through, self.works, self.entities, self.named = (
             index.mapped(folder, name) if (folder / name).exists() else np.empty(0, kind)
@@ -23,7 +22,7 @@ class Alignments:
         """`Cluster.paired`, for those of these entities that have any."""
         paired: dict[int, dict[str, str]] = defaultdict(dict)
         if len(at := _places_of(self.works, works)):
-            urls, named = (self._urls.take(each[at]).to_pylist() for each in (self.entities, self.named))
+            urls, named = (self._urls.of(each[at]) for each in (self.entities, self.named))
             for work, url, other in zip(self.works[at].tolist(), urls, named, strict=True):
                 paired[work][url] = other
         return paired

@@ -1,35 +1,35 @@
 """Reading a published graph. Entities are fused as they are read; the sources' records are never changed."""
 
-import tempfile
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import orjson
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from harvester._fuse.entities import fuse
 from harvester._graph import index
 from harvester._graph.alignments import Alignments
-from harvester._graph.following import index_references
-from harvester._graph.referrers import Referrers
-from harvester._graph.words import Words
 from harvester._identifiers.local import is_url, split_kind
 from harvester._identifiers.names import Hit, Names
 from harvester._identifiers.pids import pid_in_url
 from harvester._model.kinds import KINDS, Kind
 from harvester._model.records import Cluster, Json, Record
-from harvester._store.columns import hashes
+from harvester._store.hashing import hashes
 from harvester._store.manifest import Layout, Segment
 from harvester._store.segments import SegmentReader, noticing_damage
+
+if TYPE_CHECKING:
+    from harvester._graph.finders import Finders
+    from harvester._graph.referrers import Referrers
+    from harvester._graph.words import Words
 
 _MAX_HITS = 32
 
@@ -51,9 +51,10 @@ class Graph(Names):
             )
             self.urls, self.pids = index.NameTable(folder, "urls"), index.NameTable(folder, "pids")
             self.signatures = index.mapped(folder, "signatures") if "signatures" in about["sizes"] else None
-            buffers = [pa.py_buffer(index.mapped(folder, name)) for name in ("text_offsets", "text")]
+            self._own_urls = index.EntityUrls(folder)
+            buffers = map(pa.py_buffer, (self._own_urls.offsets, self._own_urls.text))
             self.entity_urls = pa.Array.from_buffers(pa.large_string(), len(self), [None, *buffers])
-            self.alignments = Alignments(folder, self.entity_urls)
+            self.alignments = Alignments(folder, self._own_urls)
         self._kind_ends = list(accumulate(self.counts.get(kind, 0) for kind in KINDS))
         #: The number of each segment's first record.
         self.firsts = [0, *accumulate(segment.rows for _, segment in self.layout.segments)]
@@ -82,7 +83,7 @@ class Graph(Names):
         return np.searchsorted(self._kind_ends, entities, side="right")
 
     def url(self, entity: int) -> str:
-        return str(self.entity_urls[entity].as_py())
+        return self._own_urls[entity]
 
     def scopes(self, source: str) -> set[str]:
         """The bases that a source's records were read under."""
@@ -116,7 +117,7 @@ class Graph(Names):
         if not references or not len(self):
             return references
         entities, known, sole = self.urls.look_up(*hashes(references))
-        urls: list[str] = self.entity_urls.take(entities).to_pylist()
+        urls = self._own_urls.of(entities)
         decided: dict[str, str] = {}
         for at in np.flatnonzero(~sole).tolist():
             url = references[at]
@@ -127,11 +128,11 @@ class Graph(Names):
         return urls
 
     @property
-    def referrers(self) -> Referrers:
+    def referrers(self) -> "Referrers":
         return self._finders.referrers
 
     @property
-    def words(self) -> Words:
+    def words(self) -> "Words":
         return self._finders.words
 
     @property
@@ -140,23 +141,14 @@ class Graph(Names):
         return self._finders.published
 
     @cached_property
-    def _finders(self) -> "_Finders":
-        """A graph of store format 1 has none of these files, so there they are made at first use."""
-        if self.signatures is not None:
-            with noticing_damage(self.folder):
-                return _Finders.within(self.folder)
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # mapped files outlive their names
-            index_references(self, Path(folder))
-            return _Finders.within(Path(folder))
+    def _finders(self) -> "Finders":
+        from harvester._graph.finders import finders_of  # with Arrow's kernels, which are slow to import
+
+        return finders_of(self)
 
     def member_counts(self, entities: NDArray[np.uint32]) -> NDArray[np.uint64]:
         before = self.member_ends[np.maximum(entities, 1) - 1]
         return np.asarray(self.member_ends[entities] - np.where(entities > 0, before, 0))
-
-    def is_plain_single(self, entities: NDArray[np.uint32]) -> NDArray[np.bool_]:
-        """Whether each has one record, and no `#<kind>` or other fragment after that record's URL."""
-        has_fragment = pc.match_substring(self.entity_urls.take(entities), "#").to_numpy(zero_copy_only=False)
-        return np.asarray((self.member_counts(entities) == 1) & ~has_fragment)
 
     def segment(self, at: int) -> SegmentReader:
         return SegmentReader(self.segments, self.layout.segments[at][1])
@@ -189,16 +181,6 @@ class Graph(Names):
 
     def entities(self, entities: Sequence[int]) -> list[Json]:
         return fuse(self.clusters(entities), self)
-
-
-class _Finders(NamedTuple):
-    referrers: Referrers
-    words: Words
-    published: NDArray[np.uint32]
-
-    @classmethod
-    def within(cls, folder: Path) -> "_Finders":
-        return cls(Referrers(folder), Words(folder), index.mapped(folder, "published"))
 
 
 def _footer(segments: Path, layout: Layout, at: int) -> pq.FileMetaData:

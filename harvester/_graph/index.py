@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harvester._model.references import REFERENCE_FIELDS
-from harvester._store.columns import hashes
+from harvester._store.hashing import hash_of
 
 _NAME_COLUMNS = {"high": "<u8", "low": "<u8", "entity": "<u4"}
 
@@ -62,6 +62,20 @@ def places_between(starts: NDArray[np.intp], ends: NDArray[np.intp]) -> NDArray[
     return np.asarray(np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
 
 
+class EntityUrls:
+    """As Python's strings. Arrow's `take` would do, but its kernels are slow to import."""
+
+    def __init__(self, folder: Path) -> None:
+        self.offsets, self.text = mapped(folder, "text_offsets"), mapped(folder, "text").data
+
+    def __getitem__(self, entity: int) -> str:
+        return str(self.text[self.offsets.item(entity) : self.offsets.item(entity + 1)], "utf-8")
+
+    def of(self, entities: NDArray[np.integer]) -> list[str]:
+        text, starts, ends = self.text, self.offsets[entities].tolist(), self.offsets[1:][entities].tolist()
+        return [str(text[start:end], "utf-8") for start, end in zip(starts, ends, strict=True)]
+
+
 class Found(NamedTuple):
     """One item for each name that was looked up."""
 
@@ -75,10 +89,13 @@ class NameTable:
         self._high, self._low, self._entity = (mapped(folder, f"{table}.{column}") for column in _NAME_COLUMNS)
 
     def entities(self, name: str, most: int) -> list[int]:
-        high, low = hashes([name])
-        start = int(np.searchsorted(self._high, high[0]))
-        span = slice(start, start + most)
-        found: list[int] = self._entity[span][(self._high[span] == high[0]) & (self._low[span] == low[0])].tolist()
+        high, low = hash_of(name)
+        start, found = int(self._high.searchsorted(np.uint64(high))), []
+        for at in range(start, min(start + most, len(self._high))):
+            if self._high.item(at) != high:
+                break
+            if self._low.item(at) == low:
+                found.append(self._entity.item(at))
         return found
 
     def look_up(self, high: NDArray[np.uint64], low: NDArray[np.uint64]) -> Found:

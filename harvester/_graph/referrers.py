@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from harvester._graph import index
 from harvester._graph.targets import UNKNOWN
 from harvester._model.references import REFERENCE_FIELDS
-from harvester._store.columns import hashes
+from harvester._store.hashing import hashes
 
 _HALF, _LOW_HALF = np.uint64(32), np.uint64(2**32 - 1)
 _STEP = 1 << 20

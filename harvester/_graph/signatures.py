@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from harvester._graph import index
 from harvester._graph.targets import UNKNOWN
 from harvester._model.records import NAMED
-from harvester._store.columns import hashes
+from harvester._store.hashing import hashes
 from harvester._store.segments import RowFacts
 
 if TYPE_CHECKING:

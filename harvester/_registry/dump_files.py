@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
-from urllib.request import url2pathname
 
 from harvester._identifiers.local import is_url
 from harvester._registry.types import http_url
@@ -43,6 +42,8 @@ def locations_of(given: object, folder: Path) -> tuple[str, ...]:
 def _located(typed: str, folder: Path) -> str:
     """A URL as it is, or an absolute path."""
     if typed.lower().startswith("file:"):
+        from urllib.request import url2pathname  # slow to import
+
         typed = url2pathname(urlsplit(typed).path)
     elif is_url(typed):
         return http_url(typed)

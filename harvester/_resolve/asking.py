@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import anyio
 
@@ -18,7 +17,7 @@ from harvester._net.client import Client, Mode, Session
 from harvester._net.failures import ThrottledError
 from harvester._sources.api import Api
 from harvester._sources.batches import Batches
-from harvester._sources.lookup import Lookup
+from harvester._sources.lookup import Lookup, Reply
 from harvester._sources.resolver import Resolver
 from harvester._sources.service_api import ServiceApi
 from harvester._sources.services import service_of
@@ -27,11 +26,6 @@ from harvester._sources.services.base import Service
 # After this many IDs in a row without any answer, a source is not asked for a while.
 _GIVE_UP_AFTER, _TRY_AGAIN_AFTER = 4, 60
 _IDS_IN_A_TIMEOUT = 25
-
-
-class Reply(NamedTuple):
-    answer: SourceAnswer
-    lookup: Lookup
 
 
 def _answered(session: Session, lookup: Lookup) -> Reply:

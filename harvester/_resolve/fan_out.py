@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import anyio
 
@@ -12,11 +13,14 @@ from harvester._identifiers.query import Query
 from harvester._model.results import Resolution
 from harvester._net.client import Client, Mode
 from harvester._registry.schema import Registry
-from harvester._resolve.asking import Reply, SourceAsker
 from harvester._resolve.guessing import best_resolution
 from harvester._runtime.concurrency import map_concurrently, task_group
 from harvester._runtime.logs import timed
 from harvester._runtime.threads import run_sync
+from harvester._sources.lookup import Reply
+
+if TYPE_CHECKING:
+    from harvester._resolve.asking import SourceAsker
 
 
 async def resolve_all(
@@ -44,6 +48,8 @@ async def resolve_all(
             whole[query].set()
 
     async def ask_all(name: str, client: Client) -> None:
+        from harvester._resolve.asking import SourceAsker  # a registry of dumps needs no protocol and no reader
+
         asker = SourceAsker(client, mode, timeout, patient=len(distinct) > 1)
         with timed(f"{name}: resolving"):
             await _ask_in_rounds(asker, distinct, client.rate_limits.parallel, partial(note, name))
@@ -66,7 +72,7 @@ async def resolve_all(
 
 
 async def _ask_in_rounds(
-    asker: SourceAsker, queries: list[Query], parallel: int, deliver: Callable[[Query, list[Reply]], None]
+    asker: "SourceAsker", queries: list[Query], parallel: int, deliver: Callable[[Query, list[Reply]], None]
 ) -> None:
     """Each round asks for the next reading of the IDs that are not found yet, so guesses share batches too."""
     replies: dict[Query, list[Reply]] = defaultdict(list)

@@ -10,8 +10,8 @@ from harvester._identifiers.spellings import clean_doi
 from harvester._model.records import Json
 from harvester._model.results import Resolution, SourceAnswer
 from harvester._registry.schema import Registry
-from harvester._resolve.asking import Reply
 from harvester._resolve.merging import resolution_of
+from harvester._sources.lookup import Reply
 
 if TYPE_CHECKING:
     from harvester._graph.graph import Graph

@@ -17,8 +17,7 @@ from harvester._model.entity import Entity
 from harvester._model.records import FULL, Record, Role
 from harvester._model.results import Resolution, SourceAnswer
 from harvester._registry.schema import Registry
-from harvester._resolve.asking import Reply
-from harvester._sources.lookup import carries
+from harvester._sources.lookup import Reply, carries
 
 if TYPE_CHECKING:
     from harvester._graph.graph import Graph

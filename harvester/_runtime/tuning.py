@@ -3,10 +3,9 @@
 import gc
 import os
 import sys
-from importlib.abc import MetaPathFinder
 
 
-class _NoPandas(MetaPathFinder):
+class _NoPandas:
     """pyarrow imports pandas if it can, which costs 0.3 s and 40 MB in each process."""
 
     def find_spec(self, fullname: str, *_: object, **__: object) -> None:
@@ -17,4 +16,5 @@ class _NoPandas(MetaPathFinder):
 def tune_process() -> None:
     gc.set_threshold(500_000)  # records hold no cycles, and collecting took half the time
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would read every installed package's metadata
     sys.meta_path.insert(0, _NoPandas())

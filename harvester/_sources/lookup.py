@@ -1,6 +1,7 @@
 """What a source has said about one identifier."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from urllib.parse import quote
 
 from harvester._errors import SourceError
@@ -8,6 +9,7 @@ from harvester._identifiers.keys import keys_of
 from harvester._identifiers.local import local_url
 from harvester._identifiers.query import Query
 from harvester._model.records import Record, Rejected, Role
+from harvester._model.results import SourceAnswer
 
 
 @dataclass
@@ -28,6 +30,11 @@ class Lookup:
         elif rejected:
             raise SourceError(f"its answer cannot be read: {rejected[0].reason}")
         return bool(matches)
+
+
+class Reply(NamedTuple):
+    answer: SourceAnswer
+    lookup: Lookup
 
 
 def carries(record: Record, query: Query) -> bool:

@@ -1,7 +1,6 @@
 """Records as the three tables of a segment. docs/architecture.md lists their columns."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from xxhash import xxh3_64_intdigest, xxh3_128_digest
+from xxhash import xxh3_64_intdigest
 
 from harvester._identifiers.keys import keys_of, label_of
 from harvester._identifiers.pids import DOI_RESOLVER, PID_URL, RENAMED_DOIS, USUAL_DOI_URL, pid_in_url
@@ -21,6 +20,7 @@ from harvester._model.kinds import RANK, Kind
 from harvester._model.publication import UNDATED, date_key, published
 from harvester._model.records import Json, Key, Record, Role
 from harvester._model.typed import Origin, TypedRecords
+from harvester._store.hashing import hashes, hashes_in
 from harvester._store.holes import Holes, ReferenceCollector, holes_in, texts_from
 
 #: Enough records to share the cost of each step, and few enough to stay in the processor's cache.
@@ -31,20 +31,6 @@ class Tables(NamedTuple):
     records: pa.Table
     keys: pa.Table
     references: pa.Table
-
-
-def hashes(names: Iterable[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    """The two halves of each name's 128-bit hash, by which it is joined and looked up."""
-    return _hashes_of_bytes(map(str.encode, names))
-
-
-def _hashes_in(names: pa.Array) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    return _hashes_of_bytes(names.view(pa.binary()).to_numpy(zero_copy_only=False))
-
-
-def _hashes_of_bytes(names: Iterable[bytes]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    halves = np.frombuffer(b"".join(map(xxh3_128_digest, names)), "<u8")
-    return halves[0::2].copy(), halves[1::2].copy()
 
 
 class TableBuilder:
@@ -178,7 +164,7 @@ def _reference_table(holes: Holes, urls: pa.Array, roles: pa.Array) -> pa.Table:
     """Each distinct URL is hashed once."""
     encoded = urls.dictionary_encode()
     distinct, which = encoded.dictionary, encoded.indices.to_numpy()
-    high, low = _hashes_in(distinct)
+    high, low = hashes_in(distinct)
     pid_high, pid_low = _pid_hashes(distinct)
     has_fragment = pc.match_substring(distinct, "#").to_numpy(zero_copy_only=False)
     of_urls = {"high": high, "low": low, "pid_high": pid_high, "pid_low": pid_low, "has_fragment": has_fragment}
@@ -193,7 +179,7 @@ def _pid_hashes(urls: pa.Array) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]
     is_usual = _are_usual_dois(urls.take(likely))
     usual, others = likely[is_usual], likely[~is_usual]
     names = pc.binary_replace_slice(pc.ascii_lower(urls.take(usual)), 0, len(DOI_RESOLVER), "doi:")
-    high[usual], low[usual] = _hashes_in(names)
+    high[usual], low[usual] = hashes_in(names)
     pids = zip(others, map(pid_in_url, urls.take(others).to_pylist()), strict=True)
     named = {at: pid.name for at, pid in pids if pid}
     high[list(named)], low[list(named)] = hashes(named.values())

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 import numpy as np
@@ -16,12 +16,11 @@ from numpy.typing import NDArray
 from harvester._errors import StoreError
 from harvester._model.records import Json, Record, Role
 from harvester._model.typed import Origin
-from harvester._store.columns import TableBuilder, Tables
 from harvester._store.holes import filled
 from harvester._store.manifest import SEGMENT_VERSION, Segment
 
-#: Rows in a group of the records file: few enough that fetching one record is quick.
-GROUP_ROWS = 128
+if TYPE_CHECKING:
+    from harvester._store.columns import Tables
 
 read_origin = msgspec.json.Decoder(Origin).decode
 
@@ -66,10 +65,11 @@ class SegmentReader:
         record_in = self._record if self._segment.has_references else self._record_of_format_1
         with noticing_damage(self._stem), self._open("records", footer) as file:
             loaded, columns = -1, []
-            for group, at in (divmod(row, GROUP_ROWS) for row in rows):
+            group_rows = file.metadata.row_group(0).num_rows if rows else 0  # only the last group has fewer
+            for group, at in (divmod(row, group_rows) for row in rows):
                 if group != loaded:
                     loaded, columns = group, file.reader.read_row_group(group, use_threads=False).columns
-                yield record_in(*(column[at].as_py() for column in columns))
+                yield record_in(*[column[at].as_py() for column in columns])
 
     def _open(self, name: str, footer: pq.FileMetaData | None = None) -> pq.ParquetFile:
         path = f"{self._stem}.{name}.parquet"
@@ -89,8 +89,10 @@ class SegmentReader:
         return Record(url, kind, data, *place, as_sent=origin.as_sent)
 
     @cached_property
-    def _converted(self) -> Tables:
+    def _converted(self) -> "Tables":
         """Format 1 has each record as one JSON text, so its tables are made as they are needed."""
+        from harvester._store.columns import TableBuilder  # Arrow's kernels are slow to import
+
         builder = TableBuilder()
         for record in self.records(range(self._segment.rows)):
             builder.add(record, 0, None)

@@ -7,13 +7,11 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
 
+import msgspec
 import orjson
-from filelock import FileLock, Timeout
 from platformdirs import user_data_path
-from pydantic import TypeAdapter
 
 from harvester._errors import StoreError, StoreLockedError
 from harvester._model.marks import STORE_MARK
@@ -38,11 +36,6 @@ def find_store_of_mapping(given: str | os.PathLike[str] | None, digest: str) -> 
 
 def timestamp(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"
-
-
-@cache
-def _manifests() -> TypeAdapter[Manifest]:
-    return TypeAdapter(Manifest)
 
 
 class Store:
@@ -79,8 +72,8 @@ class Store:
                     f"the store {self.root} has format {document['format']}, and this release reads up to "
                     f"format {FORMAT}; upgrade skg-harvester, or use another store"
                 )
-            return _manifests().validate_python(document)
-        except (ValueError, TypeError, KeyError):
+            return msgspec.convert(document, Manifest)
+        except (ValueError, TypeError, KeyError, msgspec.ValidationError):
             raise StoreError(
                 f"{self._path} is damaged; restore it, or delete it and harvest again, which reuses the segments"
             ) from None
@@ -91,6 +84,8 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Holds the one writer's lock. The system frees it when a holder dies."""
+        from filelock import FileLock, Timeout  # slow to import, and readers take no lock
+
         self.root.mkdir(parents=True, exist_ok=True)
         lock, holder = FileLock(self.root / "harvest.lock", thread_local=False), self.root / "harvest.holder"
         try:
@@ -120,6 +115,8 @@ class Store:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A folder for the length of a job: in the store, where a cluster sees it, unless that is read-only."""
+        from filelock import FileLock
+
         folder = self.scratch_root / secrets.token_hex(8)
         lock = FileLock(folder.with_suffix(".lock"), thread_local=False)
         try:

@@ -19,10 +19,11 @@ from harvester._runtime.files import write_file
 from harvester._store.columns import TableBuilder
 from harvester._store.manifest import SEGMENT_VERSION, Segment, commonest_kinds
 from harvester._store.rejects import STORED_PER_SEGMENT
-from harvester._store.segments import GROUP_ROWS
 
 #: A segment with this much takes no further batch.
 _FULL_ROWS, _FULL_BYTES = 10_000, 8 << 20
+#: To fetch a record is to read its whole group. Smaller groups compress worse, and make the footer slow to read.
+_GROUP_ROWS, _GROUP_BYTES = 128, 128 << 10
 _HASHES = ("high", "low", "digest")  # which nothing can compress
 
 
@@ -92,7 +93,7 @@ class SegmentWriter:
     def write(self, folder: Path, name: str) -> Segment:
         tables = self._builder.tables()
         contents: dict[str, bytes | memoryview] = {
-            "records.parquet": _parquet(tables.records, GROUP_ROWS),
+            "records.parquet": _parquet(tables.records, _group_rows(tables.records)),
             "keys.parquet": _parquet(tables.keys, 1 << 20),
             "references.parquet": _parquet(tables.references, 1 << 20),
         }
@@ -114,6 +115,11 @@ class SegmentWriter:
             version=SEGMENT_VERSION,
             lost_fields=dict(self._lost_fields),
         )
+
+
+def _group_rows(records: pa.Table) -> int:
+    fitting: int = _GROUP_BYTES * records.num_rows // max(records.nbytes, 1)
+    return max(1, min(fitting, _GROUP_ROWS))
 
 
 def _parquet(table: pa.Table, group_rows: int) -> memoryview:

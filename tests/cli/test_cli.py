@@ -25,6 +25,18 @@ def test_help_and_a_cached_resolve_import_nothing_heavy(site, serve):
     assert imports_of(site.command("--help")).isdisjoint({*HEAVY, "pydantic", "anyio"})
 
 
+def test_resolving_from_dumps_imports_nothing_that_asks_reads_or_builds(site):
+    site.merge(a=products(2))
+    imported = imports_of(site.command("resolve", "10.5555/0"))
+    assert "pyarrow.parquet" in imported
+    assert imported.isdisjoint({"duckdb", "httpx", "pyarrow.compute", "filelock", "harvester._read.reader"})
+
+
+def test_a_harvest_with_nothing_changed_imports_nothing_heavy(site):
+    site.merge(a=products(2))
+    assert imports_of(site.command("harvest")).isdisjoint(HEAVY)
+
+
 def test_the_demo_resolves_one_doi_across_three_sources(run, tmp_path):
     ran = run("demo", "tour")
     assert (ran.code, ran.err) == (0, "")

@@ -1,5 +1,7 @@
 """The first round of a scan: tasks that deal the records of some segments out to ranges of entities."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -7,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import orjson
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from harvester._graph.graph import Graph
-from harvester._graph.splicing import spliced
+from harvester._graph.splicing import Splicer
 from harvester._model.records import NAMED
 from harvester._runtime.files import staged
+from harvester._store.segments import RowFacts
 
 
 class State(IntEnum):
@@ -52,50 +54,48 @@ def deal(job: DealingJob) -> dict[int, int]:
 
     Gives the partitions' numbers, each with the bytes of its rows that are not finished.
     """
-    graph = Graph(job.graph)
-    batches = [batch for at in job.segments if (batch := _rows_of(graph, at, job)) is not None]
-    if not batches:
-        return {}
-    rows = pa.concat_batches(batches)
-    del batches
-    numbers = _partitions_of(rows["entity"].to_numpy(), job)
-    order = np.argsort(numbers, kind="stable")
-    present, starts = np.unique(numbers[order], return_index=True)
-    with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
-        for share in np.split(order, starts[1:]):
-            out.write_batch(rows.take(share))
-    unfinished = pc.binary_length(rows["text"]).to_numpy() * (rows["state"].to_numpy() != State.FINISHED)
-    return dict(zip(present.tolist(), np.add.reduceat(unfinished[order], starts).tolist(), strict=True))
+    graph, shares = Graph(job.graph), defaultdict(list)
+    for at in job.segments:
+        for number, rows in _shares_of(graph, at, job):
+            shares[number].append(rows)
+    if shares:
+        with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
+            for batches in shares.values():
+                out.write_batch(pa.concat_batches(batches) if len(batches) > 1 else batches[0])
+    return {number: sum(map(_unfinished_size, batches)) for number, batches in shares.items()}
 
 
-def _partitions_of(entities: NDArray[np.uint32], job: DealingJob) -> NDArray[np.intp]:
-    return np.searchsorted(job.starts, entities, side="right") - 1
+def _unfinished_size(rows: pa.RecordBatch) -> int:
+    return int(rows["size"].to_numpy()[rows["state"].to_numpy() != State.FINISHED].sum())
 
 
-def _rows_of(graph: Graph, at: int, job: DealingJob) -> pa.RecordBatch | None:
+def _shares_of(graph: Graph, at: int, job: DealingJob) -> Iterator[tuple[int, pa.RecordBatch]]:
+    """A segment's rows for each partition."""
     entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]]
-    wanted = job.wanted[_partitions_of(entities, job)]
+    partitions = np.searchsorted(job.starts, entities, side="right") - 1
+    wanted = job.wanted[partitions]
     if job.only is not None:
         wanted &= np.isin(entities, job.only)
-    if not wanted.any():
-        return None
+    if wanted.any():
+        rows = _rows_of(graph, at, wanted, np.argsort(partitions[wanted], kind="stable"))
+        numbers, counts = np.unique(partitions[wanted], return_counts=True)
+        for number, count, end in zip(numbers.tolist(), counts.tolist(), np.cumsum(counts).tolist(), strict=True):
+            yield number, rows.slice(end - count, count)
+
+
+def _rows_of(graph: Graph, at: int, wanted: NDArray[np.bool_], order: NDArray[np.intp]) -> pa.RecordBatch:
+    """`order` is among those that are `wanted`."""
     source, segment = graph.layout.segments[at][0], graph.segment(at)
-    facts, entities = segment.facts(), entities[wanted]
-    texts, repeats = spliced(graph, segment, facts.kinds, wanted)
-    forms, origins = facts.forms[wanted], pa.nulls(len(entities), pa.binary())
-    high, low = (column.to_numpy()[wanted] for column in segment.of_rows(["high", "low"]).columns)
-    final = facts.final[wanted] & ~repeats & graph.urls.look_up(high, low).is_sole
-    finished = final & (graph.member_counts(entities) == 1)
-    states = np.select([finished, final & (forms != NAMED)], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)
-    if finished.any():
-        texts = pc.if_else(finished, _as_entities(texts, graph.layout.sources[source]), texts)
-    if (is_name := (forms == NAMED) & ~finished).any():
+    entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]][wanted]
+    facts, splicer = RowFacts._make(column[wanted] for column in segment.facts()), Splicer(graph, segment, wanted)
+    final = facts.final & ~splicer.repeats(facts.kinds) & graph.urls.look_up(facts.high, facts.low).is_sole
+    finished, is_name = final & (graph.member_counts(entities) == 1), facts.forms == NAMED
+    states = np.select([finished, final & ~is_name], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)
+    endings = [b"}", b',"harvested_from":%b}' % orjson.dumps([graph.layout.sources[source]])]
+    origins = pa.nulls(len(entities), pa.binary())
+    if (needs_origin := is_name & ~finished).any():
         stored = segment.table("records", ["origin"]).column(0).combine_chunks()
-        origins = stored.take(pa.array(np.flatnonzero(wanted), mask=~is_name))
-    sources = np.full(len(entities), source, np.uint16)
-    return pa.record_batch([entities, sources, forms, facts.sizes[wanted], states, texts, origins], schema=SCHEMA)
-
-
-def _as_entities(texts: pa.Array, source: str) -> pa.Array:
-    ending = b',"harvested_from":%b}' % orjson.dumps([source])
-    return pc.binary_replace_slice(texts, -1, 1 << 62, ending)
+        origins = stored.take(pa.array(np.flatnonzero(wanted)[order], mask=~needs_origin[order]))
+    numbers = entities, np.full(len(entities), source, np.uint16), facts.forms, facts.sizes, states
+    texts = splicer.texts(order, endings, finished.astype(np.intp))
+    return pa.record_batch([*(column[order] for column in numbers), texts, origins], schema=SCHEMA)

@@ -1,23 +1,31 @@
 """Linking segments into a graph, and writing its index."""
 
-from contextlib import AbstractContextManager
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import orjson
+import pyarrow as pa
 
 from harvester._graph import index
-from harvester._graph.aligning import align_harvest
-from harvester._graph.database import Database, attach_keys, attach_lists, batches, run
+from harvester._graph.aligning import join_aligned, share_out
+from harvester._graph.database import Database, attach_keys, attach_lists, batches, database, literal, run
 from harvester._graph.following import index_references
 from harvester._graph.graph import Graph
+from harvester._graph.jobs import GraphJob, Share
 from harvester._graph.linking import link
-from harvester._identifiers.curation import Curation
+from harvester._graph.shares import align_share
 from harvester._identifiers.local import OTF
+from harvester._link.alignment import Slot
 from harvester._model.kinds import KINDS
 from harvester._model.records import NAMED
 from harvester._runtime.files import checksum, staged
-from harvester._store.manifest import Layout
+from harvester._store.holes import buffers_of
+
+#: So many shares are aligned here about as soon as the workers would have, with the database opened anew.
+_FEW_SHARES = 3
 
 # An entity's URL is its lead's: the record with the least `standing`, whose low bits are its URL's rank.
 _ENTITIES = """
@@ -62,27 +70,60 @@ order by all
 """
 
 
-def build_graph(
-    folder: Path, layout: Layout, curation: Curation, db: AbstractContextManager[Database]
-) -> dict[str, int]:
-    """Gives the number of entities of each kind. `db` is closed before the references are followed."""
+def start_building(job: GraphJob) -> list[Share]:
+    """Builds the whole graph, unless there is much to align. Then it stops, and gives the shares."""
+    draft = _empty_index(job)
     counts = {}
-    with staged(folder) as draft:
-        draft.mkdir()
-        for name in (*index.COLUMNS, *index.ALIGNMENT_COLUMNS, "refusals.jsonl"):
-            (draft / name).touch()
-        index.append(draft, "text_offsets", np.zeros(1))
-        if any(segment.rows for _, segment in layout.segments):
-            with db as opened:
-                for attach in (attach_keys, attach_lists):
-                    attach(opened, folder.parent.parent / "segments", layout)
-                counts = _build(opened, curation, draft)
-        (draft / "layout.json").write_bytes(orjson.dumps(layout))
+    if any(segment.rows for _, segment in job.layout.segments):
+        with _opened(job) as db:
+            _link(db, job, draft)
+            shares = share_out(db, job.curation, job.scratch)
+            if len(shares) > _FEW_SHARES:
+                db.table("clusters").to_parquet(str(job.scratch / "clusters"))
+                return shares
+            join_aligned(db, [slot for share in shares for slot in align_share(share)], job.scratch)
+            counts = _write_index(db, draft)
+    _finish(job, counts)
+    return []
+
+
+def resume_building(job: GraphJob, undecided: list[Slot]) -> None:
+    """`undecided` is what `align_share` gave for all the shares."""
+    with _opened(job) as db:
+        run(
+            db,
+            "create table clusters as select id, cluster from read_parquet({file})",
+            file=literal(job.scratch / "clusters"),
+        )
+        join_aligned(db, undecided, job.scratch)
+        counts = _write_index(db, job.scratch / "index")
+    _finish(job, counts)
+
+
+def _empty_index(job: GraphJob) -> Path:
+    (draft := job.scratch / "index").mkdir()
+    for name in (*index.COLUMNS, *index.ALIGNMENT_COLUMNS, "signatures", "refusals.jsonl"):
+        (draft / name).touch()
+    index.append(draft, "text_offsets", np.zeros(1))
+    return draft
+
+
+@contextmanager
+def _opened(job: GraphJob) -> Iterator[Database]:
+    with database(job.scratch, job.resources.memory, job.resources.processes) as db:
+        for attach in (attach_keys, attach_lists):
+            attach(db, job.folder.parent.parent / "segments", job.layout)
+        yield db
+
+
+def _finish(job: GraphJob, counts: dict[str, int]) -> None:
+    """The database is closed by now, so that its memory is free for following the references."""
+    with staged(job.folder) as draft:
+        shutil.move(job.scratch / "index", draft)
+        (draft / "layout.json").write_bytes(orjson.dumps(job.layout))
         (draft / "graph.json").write_bytes(orjson.dumps({"entities": counts, "sizes": {}}))
-        (draft / "signatures").touch()
-        index_references(Graph(draft), draft)
+        index_references(Graph(draft), draft, job.resources.processes)
         _seal(draft, counts)
-    return counts
 
 
 def _seal(draft: Path, counts: dict[str, int]) -> None:
@@ -92,11 +133,13 @@ def _seal(draft: Path, counts: dict[str, int]) -> None:
     (draft / "graph.json").write_bytes(orjson.dumps(about))
 
 
-def _build(db: Database, curation: Curation, draft: Path) -> dict[str, int]:
-    has_grants = bool(run(db, "select 1 from keys where kind = {grant} limit 1").fetchall())
+def _link(db: Database, job: GraphJob, draft: Path) -> None:
     with (draft / "refusals.jsonl").open("wb") as log:
-        link(db, curation, has_grants, lambda refusal: log.writelines([orjson.dumps(refusal._asdict()), b"\n"]))
-    align_harvest(db, curation)
+        link(db, job.curation, lambda refusal: log.writelines([orjson.dumps(refusal._asdict()), b"\n"]))
+
+
+def _write_index(db: Database, draft: Path) -> dict[str, int]:
+    """Gives the number of entities of each kind."""
     run(db, _ENTITIES, NAMED=NAMED, OTF=OTF)
     _write_entities(db, draft)
     _copy(db, draft, "select entity from placement order by id", "placement")
@@ -120,9 +163,9 @@ def _write_entities(db: Database, draft: Path) -> None:
     totals = dict.fromkeys(("member_ends", "weights", "text_offsets"), 0)
     run(db, _URLS, KINDS=list(KINDS))
     for batch in batches(db, "from urls order by entity"):
-        urls = [url.encode() for url in batch["url"].to_pylist()]
-        index.append(draft, "text", np.frombuffer(b"".join(urls), np.uint8))
-        sizes = batch["members"].to_numpy(), batch["weight"].to_numpy(), list(map(len, urls))
+        offsets, text = buffers_of(batch["url"].cast(pa.large_binary()))
+        index.append(draft, "text", text)
+        sizes = batch["members"].to_numpy(), batch["weight"].to_numpy(), np.diff(offsets)
         for name, each in zip(totals, sizes, strict=True):
             ends = totals[name] + np.cumsum(each, dtype=np.int64)
             index.append(draft, name, ends)

@@ -65,14 +65,14 @@ def count(db: Database, table: str) -> int:
     return int(db.execute(f"select count(*) from {table}").fetchall()[0][0])
 
 
-def batches(db: Database, query: str, **parts: object) -> Iterator[pa.RecordBatch]:
-    for batch in db.sql(query.format(**NUMBERS, **parts)).to_arrow_reader(_BATCH_ROWS):
+def batches(db: Database, query: str, size: int = _BATCH_ROWS, **parts: object) -> Iterator[pa.RecordBatch]:
+    for batch in db.sql(query.format(**NUMBERS, **parts)).to_arrow_reader(size):
         check_cancelled()
         yield batch
 
 
 def rows(db: Database, query: str, **parts: object) -> Iterator[tuple[Any, ...]]:
-    for batch in batches(db, query, **parts):
+    for batch in batches(db, query, _BATCH_ROWS, **parts):
         yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
 
 

@@ -1,35 +1,58 @@
 """Going through a new graph's segments once, for the parts of its index that need its entities."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from harvester._graph import index
 from harvester._graph.referrers import ReferrerWriter
 from harvester._graph.signatures import SignatureWriter
 from harvester._graph.targets import COLUMNS, targets_of
-from harvester._graph.words import WordWriter
+from harvester._graph.words import WordWriter, as_words
 from harvester._model.publication import UNDATED
+from harvester._runtime.workers import Resources, Workers
+from harvester._store.segments import RowFacts
 
 if TYPE_CHECKING:
     from harvester._graph.graph import Graph
 
 
-def index_references(graph: "Graph", folder: Path) -> None:
+class Followed(NamedTuple):
+    """What one segment gives the index."""
+
+    at: int
+    references: pa.Table
+    targets: NDArray[np.int64]  # for each reference
+    facts: RowFacts
+    words: pa.Array
+    dates: NDArray[np.uint32]
+
+
+def follow(graph: "Graph", at: int) -> Followed:
+    segment = graph.segment(at)
+    references = segment.table("references", COLUMNS)
+    labels, dates = segment.of_rows(["label", "published"]).columns
+    targets = targets_of(graph, references, segment)
+    return Followed(at, references, targets, segment.facts(), as_words(labels.combine_chunks()), dates.to_numpy())
+
+
+def index_references(graph: "Graph", folder: Path, threads: int = 1) -> None:
     """Writes the referrers, the signatures, the dates and the words into `folder`."""
     referrers, words, published = ReferrerWriter(folder), WordWriter(folder), np.full(len(graph), UNDATED, np.uint32)
     if len(graph):
         signatures = SignatureWriter(folder, graph)
-        for at in (at for at, (_, segment) in enumerate(graph.layout.segments) if segment.rows):
-            segment, entities = graph.segment(at), graph.placement[graph.firsts[at] : graph.firsts[at + 1]]
-            references = segment.table("references", COLUMNS)
-            targets = targets_of(graph, references, segment)
-            referrers.add(references, entities[references["row"].to_numpy()], targets)
-            signatures.add(at, segment.facts(), references, targets)
-            labels, dates = segment.of_rows(["label", "published"]).columns
-            words.add(labels.combine_chunks())
-            np.minimum.at(published, entities, dates.to_numpy())
+        places = [at for at, (_, segment) in enumerate(graph.layout.segments) if segment.rows]
+        with Workers(Resources(threads)) as workers:
+            for each in workers.map(partial(follow, graph), places, small=threads == 1, threads=True):
+                entities = graph.placement[graph.firsts[each.at] : graph.firsts[each.at + 1]]
+                referrers.add(each.references, entities[each.references["row"].to_numpy()], each.targets)
+                signatures.add(each.at, each.facts, each.references, each.targets)
+                words.add(each.words)
+                np.minimum.at(published, entities, each.dates)
         signatures.finish()
     referrers.finish()
     index.append(folder, "published", published)

@@ -14,7 +14,6 @@ import pyarrow as pa
 
 from harvester._graph.database import Database, count, rows, run
 from harvester._identifiers.curation import Curation
-from harvester._link.likeness import FAMILY_PATTERN
 from harvester._link.rules import Refusal, link_family
 from harvester._model.kinds import KINDS
 from harvester._model.records import Claim, Role
@@ -33,11 +32,15 @@ create or replace table edges as select id as a, hub as b from bonds join hubs u
 drop table hubs
 """
 
+# `family_name` is as `likeness.py` has it: labels that have the same one are at least related.
 _CONTESTED = """
 create table facts as
     select component, source, kind, role, high, hash(label) as label,
         case when role = {URL} and kind in ({person}, {agent}) and label != ''
-            then hash(coalesce(nullif(rtrim(regexp_extract(label, '{family}'), ','), ''), label)) end as family_name
+            then hash(case
+                when strpos(label, ',') > 1 then split_part(label, ',', 1)
+                when length(split_part(label, ' ', -1)) > 3 then split_part(label, ' ', -1)
+                else label end) end as family_name
     from components join {keys} using (id) where role in ({URL}, {PRIMARY}, {SERIES});
 create or replace table contested as
     select component from facts
@@ -59,19 +62,20 @@ insert into clusters select id, component from components anti join contested us
 
 _CLAIMS = """
 create or replace table components as from components semi join contested using (component);
-create table claims as select component, id, source, kind, role, name, label from components join {keys} using (id)
+create table claims as
+    select component, id, source, kind, role, name, label, family, high, low from components join {keys} using (id)
 """
 
 # Which of those with an ORCID stand in one list.
 _LIST_KEYS = """
 create table holders as
-    select component, id, source, kind, high, low from {keys} join components using (id)
+    select component, id, source, kind, high, low from claims
     where role = {URL} and family = {agent} and id in (select id from claims where starts_with(name, 'orcid:'));
 create table listings as
     select component, holders.id, source, kind, high, listed.id as record, role
     from listed join holders using (high, low) where family = {agent};
-insert into claims
-    select distinct component, id, source, kind, {LISTED}, record || ' ' || role, null from listings semi join (
+insert into claims (component, id, source, kind, role, name)
+    select distinct component, id, source, kind, {LISTED}, record || ' ' || role from listings semi join (
         select component, record, role from listings group by all having min(high) != max(high)
     ) using (component, record, role);
 drop table holders; drop table listings
@@ -81,13 +85,11 @@ drop table holders; drop table listings
 _GRANT_KEYS = """
 create table awards as
     select id, source, split_part(name, chr(31), 1) as funder, substr(name, length(funder) + 2) as number
-    from keys where role = {AWARD};
+    from grant_keys where role = {AWARD};
 create table agent_keys as
     select coalesce(cluster, id) as cluster, role, name from keys left join clusters using (id)
     where kind in ({organisation}, {agent}) and role <= {LESSER};
-create view grant_keys as
-    from keys where kind = {grant}
-    union all by name
+insert into grant_keys by name
     select id, source, {grant}::utinyint as family, {grant}::utinyint as kind, {LESSER}::utinyint as role,
         'award:' || coalesce(least_url, funder) || ' ' || number as name,
         md5_number_upper(name) as high, md5_number_lower(name) as low
@@ -95,11 +97,12 @@ create view grant_keys as
         select name as funder, min(url) as least_url from agent_keys
         join (select cluster, min(name) as url from agent_keys where role = {URL} group by all) using (cluster)
         where name in (select funder from awards) group by all
-    ) using (funder)
+    ) using (funder);
+drop table awards; drop table agent_keys
 """
 
 
-def link(db: Database, curation: Curation, has_grants: bool, refused: Callable[[Refusal], None]) -> None:
+def link(db: Database, curation: Curation, refused: Callable[[Refusal], None]) -> None:
     """From the view `keys`, makes the table `clusters (id, cluster)`. A record that it lacks is alone."""
     lines = curation.lines()
     columns = {
@@ -113,27 +116,31 @@ def link(db: Database, curation: Curation, has_grants: bool, refused: Callable[[
         create table curated_records as
             select distinct id, line from keys join curated using (name) where {any} and role <= {FAULT};
         create table clusters (id uinteger, cluster uinteger);
-        create view other_keys as from keys where kind != {grant}
+        create view other_keys as from keys where kind != {grant};
+        create table grant_keys as
+            select id, source, family, kind, role, name, high, low, label from keys where kind = {grant}
         """,
         any=bool(lines),
     )
     _link_keys(db, "other_keys", curation, refused)
-    if has_grants:
+    if count(db, "grant_keys"):
         run(db, _GRANT_KEYS)
         _link_keys(db, "grant_keys", curation, refused)
+    run(db, "drop table grant_keys")
 
 
 def _link_keys(db: Database, keys: str, curation: Curation, refused: Callable[[Refusal], None]) -> None:
     run(db, _EDGES, keys=keys)
     _find_components(db)
-    run(db, _CONTESTED, family=FAMILY_PATTERN, keys=keys)
+    run(db, _CONTESTED, keys=keys)
     if not count(db, "contested"):
         return
     run(db, _CLAIMS, keys=keys)
     if run(db, "select 1 from claims where starts_with(name, 'orcid:') limit 1").fetchall():
-        run(db, _LIST_KEYS, keys=keys)
+        run(db, _LIST_KEYS)
     decided = array("I")
-    for _, component in groupby(rows(db, "from claims order by component, id, role"), itemgetter(0)):
+    in_order = "select component, id, source, kind, role, name, label from claims order by component, id, role"
+    for _, component in groupby(rows(db, in_order), itemgetter(0)):
         ids, claims = [], []
         for _, number, source, kind, role, name, label in component:
             if role == Role.URL:

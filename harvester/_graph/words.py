@@ -25,16 +25,16 @@ class WordWriter:
         (folder / "words").touch()
         index.append(folder, "word_offsets", np.zeros(1))
 
-    def add(self, labels: pa.Array) -> None:
-        """Of the next segment's records. Each gets a space before and after every word."""
-        offsets, data = buffers_of(pc.binary_join_element_wise(_SPACE, _as_words(labels), _SPACE, _NOTHING))
+    def add(self, words: pa.Array) -> None:
+        """Of the next records, from `as_words`."""
+        offsets, data = buffers_of(words)
         index.append(self._folder, "words", data)
         index.append(self._folder, "word_offsets", offsets[1:] + self._size)
         self._size += len(data)
 
 
-def _as_words(labels: pa.Array) -> pa.Array:
-    """As `words_in` has them, between spaces. It is asked only about labels with markup or an uncommon character."""
+def as_words(labels: pa.Array) -> pa.Array:
+    """Each word between spaces. `words_in` is asked only about labels with markup or an uncommon character."""
     labels = labels.cast(pa.large_string())
     characters = np.frombuffer(str(buffers_of(labels)[1].data, "utf-8").encode("utf-32-le"), "<u4")
     letters = _letters().take(characters, mode="clip")
@@ -42,7 +42,8 @@ def _as_words(labels: pa.Array) -> pa.Array:
     is_hard = np.diff(np.searchsorted(np.flatnonzero(letters == _UNCOMMON), offsets)) > 0
     folded = [" ".join(words_in(label)) for label in labels.filter(is_hard).to_pylist()]
     easy = texts_from(offsets, letters).view(pa.large_string())
-    return pc.replace_with_mask(easy, pa.array(is_hard), pa.array(folded, pa.large_string()))
+    words = pc.replace_with_mask(easy, pa.array(is_hard), pa.array(folded, pa.large_string()))
+    return pc.binary_join_element_wise(_SPACE, words, _SPACE, _NOTHING)
 
 
 @cache

@@ -8,11 +8,12 @@ from pathlib import Path
 import anyio
 
 from harvester._errors import HarvesterError
+from harvester._graph.jobs import GraphJob
 from harvester._graph.published import GraphStore
 from harvester._harvest.migration import migrated
 from harvester._harvest.shared import SharedHarvest, input_names
 from harvester._harvest.source import SourceHarvest
-from harvester._harvest.tasks import GraphJob, link_job
+from harvester._harvest.tasks import build_graph
 from harvester._model.results import HarvestReport, Progress, SourceReport
 from harvester._net.client import Client, Mode
 from harvester._net.usage import Usage
@@ -192,10 +193,9 @@ class _Harvest:
         if (counts := upkeep.intact_counts(folder)) is not None:
             return counts
         self._request.progress(Progress("linking", 0, None))
-        resources = self._request.resources
         with self._store.scratch() as scratch:
-            job = GraphJob(folder, layout, self._registry.curation, scratch, resources.memory, resources.processes)
-            counts = self._shared.workers.run_here(link_job, job, layout.size < SMALL)
+            job = GraphJob(folder, layout, self._registry.curation, scratch, self._request.resources)
+            counts = build_graph(job, self._shared.workers, layout.size < SMALL)
         self._request.progress(Progress("linking", 1, 1))
         return counts
 

@@ -1,24 +1,32 @@
-"""The task that links a graph. It imports Arrow and DuckDB itself, so that the coordinator need not."""
+"""The tasks that build a graph. Each imports Arrow and DuckDB itself, so that the coordinator need not."""
 
-from dataclasses import dataclass
-from pathlib import Path
-
-from harvester._identifiers.curation import Curation
-from harvester._store.manifest import Layout
-
-
-@dataclass(frozen=True)
-class GraphJob:
-    folder: Path
-    layout: Layout
-    curation: Curation
-    scratch: Path
-    memory: int
-    threads: int
+from harvester._graph.jobs import GraphJob, Share
+from harvester._link.alignment import Slot
+from harvester._runtime.files import read_json
+from harvester._runtime.workers import Workers
 
 
-def link_job(job: GraphJob) -> dict[str, int]:
-    from harvester._graph.building import build_graph
-    from harvester._graph.database import database
+def build_graph(job: GraphJob, workers: Workers, small: bool) -> dict[str, int]:
+    """Gives the number of entities of each kind."""
+    if shares := workers.run_here(_start, job, small):
+        undecided = [slot for slots in workers.map(_align, shares, small) for slot in slots]
+        workers.run_here(_resume, (job, undecided), small)
+    return dict(read_json(job.folder / "graph.json")["entities"])
 
-    return build_graph(job.folder, job.layout, job.curation, database(job.scratch, job.memory, job.threads))
+
+def _start(job: GraphJob) -> list[Share]:
+    from harvester._graph.building import start_building
+
+    return start_building(job)
+
+
+def _align(share: Share) -> list[Slot]:
+    from harvester._graph.shares import align_share
+
+    return align_share(share)
+
+
+def _resume(aligned: tuple[GraphJob, list[Slot]]) -> None:
+    from harvester._graph.building import resume_building
+
+    resume_building(*aligned)

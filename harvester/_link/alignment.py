@@ -4,7 +4,7 @@ A cluster's number only tells clusters apart and never orders them, so the order
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -49,28 +49,44 @@ class Pairing(NamedTuple):
     named: int
 
 
-class _Slot(NamedTuple):
+class Slot(NamedTuple):
     """Those that a work's lists have for one author or venue, each in the order of preference."""
 
     work: int
     shared: list[Mention]  # they have other works
     own: list[Mention]
+    is_venue: bool = False
 
 
 def align(works: Iterable[Work]) -> Iterator[Join | Pairing]:
-    """What would change the PID, kind or curation of one with other works waits until all its works are seen."""
-    waiting: dict[int, list[_Slot]] = defaultdict(list)
-    votes: dict[int, list[_Slot]] = defaultdict(list)
+    undecided: list[Slot] = []
+    yield from align_each(works, undecided.append)
+    yield from conclude(undecided)
+
+
+def align_each(works: Iterable[Work], defer: Callable[[Slot], None]) -> Iterator[Join | Pairing]:
+    """Defers the venues, and what would change the PID, kind or curation of an author who has other works."""
     for work in works:
         for slot in _author_slots(work):
             if slot.shared and _brings_something(slot):
-                waiting[slot.shared[0].cluster].append(slot)
+                defer(slot)
             else:
                 yield from _settled(slot, may_join=True)
         without_pid, venue_slots = _venue_slots(work)
         yield from (Pairing(work.cluster, each.cluster, each.cluster) for each in without_pid)
         for slot in venue_slots:
+            defer(slot)
+
+
+def conclude(deferred: Iterable[Slot]) -> Iterator[Join | Pairing]:
+    """Once all works have been seen."""
+    waiting: dict[int, list[Slot]] = defaultdict(list)
+    votes: dict[int, list[Slot]] = defaultdict(list)
+    for slot in deferred:
+        if slot.is_venue:
             votes[slot.own[0].cluster].append(slot)
+        else:
+            waiting[slot.shared[0].cluster].append(slot)
     for slots in filter(_are_unanimous, votes.values()):
         waiting[slots[0].shared[0].cluster].append(min(slots, key=lambda slot: slot.own + slot.shared))
     for slots in waiting.values():
@@ -79,9 +95,9 @@ def align(works: Iterable[Work]) -> Iterator[Join | Pairing]:
             yield from _settled(slot, may_join or not _brings_something(slot))
 
 
-def _settled(slot: _Slot, may_join: bool) -> Iterator[Join | Pairing]:
+def _settled(slot: Slot, may_join: bool) -> Iterator[Join | Pairing]:
     """One shared work must not fuse two careers, so those with other works stay apart."""
-    work, shared, own = slot
+    work, shared, own, _ = slot
     joins_shared = bool(shared) and may_join
     into, joining = (shared[0], own) if joins_shared or not own else (own[0], own[1:])
     for each in joining:
@@ -95,7 +111,7 @@ def _preference(mention: Mention) -> tuple[bool, int, str, str]:
     return mention.pid is None, mention.priority, mention.label, mention.url
 
 
-def _brings_something(slot: _Slot) -> bool:
+def _brings_something(slot: Slot) -> bool:
     head = slot.shared[0]
     return any(
         each.marks or each.pid not in (None, head.pid) or each.kind not in (None, head.kind) for each in slot.own
@@ -157,11 +173,11 @@ class _Authors:
         return not any(names_clash(*pair) for pair in combinations(sorted(labels)[:_MOST_LISTS], 2))
 
 
-def _author_slots(work: Work) -> Iterator[_Slot]:
+def _author_slots(work: Work) -> Iterator[Slot]:
     authors = _Authors(work)
     for members in authors.groups(authors.edges):
         mentions = sorted((min(authors.mentions[each], key=_preference) for each in members), key=_preference)
-        yield _Slot(work.cluster, [m for m in mentions if m.works > 1], [m for m in mentions if m.works == 1])
+        yield Slot(work.cluster, [m for m in mentions if m.works > 1], [m for m in mentions if m.works == 1])
 
 
 def _distinct(lists: list[list[Mention]]) -> list[dict[int, Mention]]:
@@ -206,16 +222,16 @@ def _components(edges: list[_Edge]) -> Iterator[tuple[list[int], list[_Edge]]]:
         yield members, own
 
 
-def _venue_slots(work: Work) -> tuple[list[Mention], list[_Slot]]:
+def _venue_slots(work: Work) -> tuple[list[Mention], list[Slot]]:
     """The work's venues that have no PID, if it has others; and each with the one venue whose name agrees."""
     lists = _distinct(work.lists.get(VENUES, []))
     venues = {each.cluster: each for each in sorted((m for one in lists for m in one.values()), reverse=True)}
     without_pid = [each for each in venues.values() if each.pid is None] if len(lists) > 1 else []
     with_pid = [each for each in venues.values() if each.pid][:_MOST_LISTS]
     agreeing = ((each, [one for one in with_pid if venue_names_agree(each.label, one.label)]) for each in without_pid)
-    return without_pid, [_Slot(work.cluster, others, [each]) for each, others in agreeing if len(others) == 1]
+    return without_pid, [Slot(work.cluster, others, [each], True) for each, others in agreeing if len(others) == 1]
 
 
-def _are_unanimous(slots: list[_Slot]) -> bool:
+def _are_unanimous(slots: list[Slot]) -> bool:
     """Whether all of a venue's products point to the same other one."""
     return len(slots) == slots[0].own[0].works and len({slot.shared[0].cluster for slot in slots}) == 1

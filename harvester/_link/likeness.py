@@ -8,8 +8,8 @@ from itertools import product
 from harvester._link.labels import script_of
 from harvester._link.person_names import Name, Reading, is_particle, name_of
 
-#: Labels in which this finds the same text are at least RELATED. SQL uses it to pass them by.
-FAMILY_PATTERN = "^[^,]+,|[^ ][^ ][^ ][^ ]+$"
+#: Labels in which this finds the same text are at least RELATED. `_graph/linking.py` counts on that.
+_FAMILY = re.compile(r"^[^,]+,|[^ ]{4,}\Z")
 
 # Short forms that their spelling does not give away, each with the start of the full name.
 _NICKNAMES = re.compile(
@@ -141,5 +141,5 @@ def _share_a_part(this: Name, that: Name) -> bool:
 
 
 def _family(label: str) -> str:
-    found = re.search(FAMILY_PATTERN.replace("$", r"\Z"), label)
+    found = _FAMILY.search(label)
     return found[0].rstrip(",") if found else label

@@ -103,7 +103,7 @@ async def drain(items):
 CALLS = {
     "entities": (lambda f: drain(f.entities()), "_graph.scan.partitions"),
     "export": (lambda f: f.export("out.jsonl"), "_export.run.encoded"),
-    "harvest": (lambda f: f.harvest(), "_harvest.run.link_job"),
+    "harvest": (lambda f: f.harvest(), "_harvest.run.build_graph"),
     "changes": (lambda f: drain(f.changes(0)), "_inspect.changes.digests_of"),
     "conflicts": (lambda f: drain(f.conflicts()), "_graph.queries.attach_keys"),
     "report": (lambda f: f.report("out.html"), "_report.page._template"),

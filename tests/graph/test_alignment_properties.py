@@ -8,6 +8,7 @@ from itertools import combinations
 
 import pytest
 
+from harvester._graph.shares import align_share
 from harvester._identifiers.curation import Curation
 from support.memory import linked_in_memory
 from support.native import real_records
@@ -64,6 +65,15 @@ def test_sql_memory_any_order_and_get_agree(site, other_site, seed):
         assert all(opened.get(each["local_identifier"]) == each for each in entities[:150])
     site.set(align=False)
     assert len(site.merge()) > len(entities) + 50
+
+
+def test_aligning_in_many_shares_changes_nothing(site, other_site, monkeypatch):
+    entities = site.merge(**federation(3))
+    shares = []
+    monkeypatch.setattr("harvester._graph.aligning._SHARE_ROWS", 7)
+    monkeypatch.setattr("harvester._harvest.tasks._align", lambda share: shares.append(share) or align_share(share))
+    assert other_site.merge(**federation(3)) == entities
+    assert len(shares) > 50
 
 
 def test_our_own_export_harvested_back_is_the_same(site, other_site):

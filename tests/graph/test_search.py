@@ -9,7 +9,7 @@ import pytest
 from harvester._graph import index
 from harvester._graph.published import GraphStore
 from harvester._graph.search import Search
-from harvester._graph.words import WordWriter
+from harvester._graph.words import WordWriter, as_words
 from harvester._identifiers.query import parse_query
 from harvester._identifiers.question import Condition, Question
 from harvester._runtime.folding import words_in
@@ -65,7 +65,7 @@ def test_the_index_has_the_words_of_any_label(tmp_path):
     labels = ["", *(f"a{each}b {each}" for each in characters)]
     labels += ("".join(rng.choices(characters[:0x190], k=4)) for _ in range(2000))
     writer = WordWriter(tmp_path)
-    writer.add(pa.array(labels))
+    writer.add(as_words(pa.array(labels)))
     text, offsets = (index.mapped(tmp_path, name) for name in ("words", "word_offsets"))
     indexed = [bytes(text[start:end]).decode() for start, end in pairwise(offsets)]
     assert [each.split() for each in indexed] == list(map(words_in, labels))

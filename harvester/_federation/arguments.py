@@ -13,7 +13,8 @@ from harvester._net.client import Mode
 from harvester._registry.loading import find_registry, load_registry
 from harvester._registry.mappings import read_mapping
 from harvester._registry.schema import Registry
-from harvester._registry.types import bytes_in, nearest
+from harvester._registry.types import bytes_in
+from harvester._registry.validation import nearest
 from harvester._runtime.workers import DEFAULT_MEMORY, Resources
 from harvester._store.store import Store, find_store, find_store_of_mapping
 

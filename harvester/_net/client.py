@@ -8,6 +8,8 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from msgspec import to_builtins
+
 from harvester._errors import UnreachableError
 from harvester._net.answers import Answer, Meaning
 from harvester._net.cache import Cache, Stored
@@ -177,7 +179,7 @@ class Session:
     def _key(self, url: str) -> str:
         """What a source answers may depend on who asks."""
         source = self.client.source
-        return digest_of(self.client.name, source.oauth.model_dump() if source.oauth else source.token_env, url)
+        return digest_of(self.client.name, to_builtins(source.oauth) if source.oauth else source.token_env, url)
 
 
 def _answer_in(stored: Stored) -> Answer:

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from pydantic import Field
+from msgspec import Struct, field
 
-from harvester._registry.types import Pattern, Settings, nearest
+from harvester._registry.types import Pattern
+from harvester._registry.validation import nearest
 
 _KEY = r"[A-Za-z][\w.\[\]-]*"
 _OUTSIDE_QUOTES = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
@@ -33,15 +34,15 @@ def _split(typed: str, between: re.Pattern[str], sign: str) -> list[Condition]:
     return [Condition(key.strip(), value.strip()) for key, _, value in parts]
 
 
-class FilterRules(Settings):
+class FilterRules(Struct, frozen=True, kw_only=True):
     """docs/services.md describes each setting."""
 
     example: str = "key:value"
     dump: str | None = None  # where the whole of it can be had
     keys: list[str] | None = None  # None where the service itself refuses a key that it does not know
-    values: dict[str, Pattern] = Field(default_factory=dict)  # by key, or under "*" for any other
+    values: dict[str, Pattern] = field(default_factory=dict)  # by key, or under "*" for any other
     repeatable: bool = True
-    joined_by_or: list[str] = Field(default_factory=list)
+    joined_by_or: list[str] = field(default_factory=list)
 
     def check(self, typed: str) -> None:
         if not (conditions := conditions_in(typed)):

@@ -3,23 +3,19 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from harvester._errors import RegistryError, UsageError
-from harvester._registry.oauth import OAuth
-from harvester._registry.profile import Profile
-from harvester._registry.schema import Limits, Registry, Source
-from harvester._registry.types import nearest
+from harvester._registry.schema import Dump, Registry, dump_in
+from harvester._registry.validation import Place, Validator
 from harvester._runtime.bundle import bundled
 from harvester._runtime.files import disk_errors
 from harvester._unpack.encoding import decode_text
 
-Place = tuple[str | int, ...]
 #: Words a problem so that its place can be found.
 Describe = Callable[[Place, str], str]
 
@@ -36,7 +32,6 @@ _NULL_MEANS_NONE = (
     "token_parameter",
     "keys",
 )
-_MODELS: dict[int, type[BaseModel]] = {1: Registry, 2: Limits, 3: Source}  # by the depth of their keys
 
 
 def find_registry(given: str | os.PathLike[str] | None) -> Path:
@@ -71,11 +66,10 @@ def load_registry(path: Path) -> Registry:
 
 def validated(values: Any, folder: Path, describe: Describe, mapping_in_words: str) -> Registry:
     """`values` has every scalar as text, and its paths are relative to `folder`."""
-    try:
-        registry = Registry.model_validate(values, context={"folder": folder})
-    except ValidationError as error:
-        problems = [describe(each["loc"], _problem(each, mapping_in_words)) for each in error.errors()]
-        raise RegistryError("\n".join(problems[:20])) from None
+    validator = Validator(mapping_in_words, {Dump: partial(dump_in, folder)})
+    registry: Registry = validator.read(Registry, values)
+    if validator.problems:
+        raise RegistryError("\n".join(describe(*each) for each in validator.problems[:20]))
     _check_curation(registry, describe)
     return registry
 
@@ -152,24 +146,8 @@ class _Document:
 
     def describe(self, place: Place, problem: str) -> str:
         line = next(self.lines[place[:n]] for n in range(len(place), -1, -1) if place[:n] in self.lines)
-        where = ".".join(each for each in place if isinstance(each, str) and each != "[key]")
+        where = ".".join(each for each in place if isinstance(each, str))
         return f"{self._path}:{line}: {where}{': ' if where else ''}{problem}"
-
-
-def _problem(error: ErrorDetails, mapping_in_words: str) -> str:
-    place, kind = error["loc"], error["type"]
-    if kind == "extra_forbidden":
-        model = OAuth if place[2:-1] == ("oauth",) else _MODELS.get(len(place), Profile)
-        return f"unknown key; {nearest(str(place[-1]), model.model_fields)}"
-    if kind == "missing":
-        return "missing; `harvester init` writes an example"
-    if kind == "value_error":
-        return error["msg"].removeprefix("Value error, ")
-    if kind in ("dict_type", "model_type"):
-        return f"expected {mapping_in_words} here"
-    if kind == "list_type":
-        return "expected a list here"
-    return f"{error['msg'].replace('Input should', 'it should')}, not {str(error['input'])[:60]!r}"
 
 
 def _check_curation(registry: Registry, describe: Describe) -> None:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from harvester._errors import RegistryError
-from harvester._registry.loading import MAX_DEPTH, Place, validated, without_blanks
+from harvester._registry.loading import MAX_DEPTH, validated, without_blanks
 from harvester._registry.schema import Registry
+from harvester._registry.validation import Place
 from harvester._runtime.files import digest_of
 
 
@@ -54,5 +55,5 @@ def _plain(value: object, place: Place) -> Any:
 
 
 def _describe(place: Place, problem: str) -> str:
-    path = "".join(f"[{each}]" if isinstance(each, int) else f".{each}" for each in place if each != "[key]")
+    path = "".join(f"[{each}]" if isinstance(each, int) else f".{each}" for each in place)
     return f"registry{path}: {problem}"

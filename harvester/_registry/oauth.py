@@ -5,9 +5,10 @@ import re
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, field_validator
+from msgspec import Struct
 
-from harvester._registry.types import Settings, http_url
+from harvester._registry.types import http_url
+from harvester._registry.validation import Before, should
 
 
 def _variable(name: str) -> str:
@@ -16,30 +17,28 @@ def _variable(name: str) -> str:
     return name
 
 
-Variable = Annotated[str, AfterValidator(_variable)]
+def _confidential(url: str) -> str:
+    if re.search(r"(?i)://[^/]*@|[?&]\w*secret=", url):
+        raise ValueError("the URL must not hold the secret; name a variable in `secret_env` instead")
+    if urlsplit(http_url(url)).scheme != "https" and not is_loopback(url):
+        raise ValueError("the secret is sent to this URL, so it must start with https://, or be on loopback")
+    return url
 
 
-class OAuth(Settings):
+def _joined(scope: Any) -> Any:
+    return " ".join(map(str, scope)) if isinstance(scope, list) else scope
+
+
+Variable = Annotated[str, _variable]
+
+
+class OAuth(Struct, frozen=True, kw_only=True):
     """A client, as a provider has registered it for the client-credentials grant."""
 
-    url: str
-    client_id: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+    url: Annotated[str, _confidential]
+    client_id: Annotated[str, should("have at least 1 character", len)]
     secret_env: Variable
-    scope: str | None = None
-
-    @field_validator("url")
-    @classmethod
-    def _confidential(cls, url: str) -> str:
-        if re.search(r"(?i)://[^/]*@|[?&]\w*secret=", url):
-            raise ValueError("the URL must not hold the secret; name a variable in `secret_env` instead")
-        if urlsplit(http_url(url)).scheme != "https" and not is_loopback(url):
-            raise ValueError("the secret is sent to this URL, so it must start with https://, or be on loopback")
-        return url
-
-    @field_validator("scope", mode="before")
-    @classmethod
-    def _joined(cls, scope: Any) -> Any:
-        return " ".join(map(str, scope)) if isinstance(scope, list | tuple) else scope
+    scope: Annotated[str | None, Before(_joined)] = None
 
 
 def is_loopback(url: str) -> bool:

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import yaml
-from pydantic import Field, field_validator, model_validator
+from msgspec import Struct, field, structs
 
 from harvester._identifiers.pids import Pid
 from harvester._model.kinds import COLLECTIONS, Kind
 from harvester._read.crosswalks import SERVICES
 from harvester._registry.filters import FilterRules
 from harvester._registry.rates import Allowances
-from harvester._registry.types import Count, Listing, Pattern, Settings, nearest
+from harvester._registry.types import Count, Listing, Pattern, at_least, matching
+from harvester._registry.validation import Before, Validator, nearest
 
 _AGENTS = ["persons", "organisations"]
 _WORKS = ("pmid", "pmcid", "arxiv", "handle", "urn", "bibcode", "ivoid", "spase", "w3id")
@@ -36,17 +37,36 @@ _NAMED_BY = {
 }
 
 
-class Profile(Settings):
+def _paths(given: Any) -> Any:
+    return {str(name): name for name in given} if isinstance(given, list) else given
+
+
+def _known_service(service: str) -> str:
+    if service not in SERVICES:
+        raise ValueError(f"{service!r} is not a service; {nearest(service, SERVICES)}")
+    return service
+
+
+def _has_group(pattern: str) -> str:
+    if pattern and not re.compile(pattern).groups:
+        raise ValueError("the pattern needs a group, in brackets, around the short id")
+    return pattern
+
+
+class Profile(Struct, frozen=True, kw_only=True):
     """docs/providers.md describes each setting."""
 
     extends: str = "spec"
-    service: str | None = None  # names the crosswalk and the way of asking, where it does not speak SKG-IF
-    listings: dict[Listing, str] = Field(default_factory=lambda: {name: name for name in COLLECTIONS})
+    # It names the crosswalk and the way of asking, where a provider does not speak SKG-IF.
+    service: Annotated[str, _known_service] | None = None
+    listings: Annotated[dict[Listing, str], Before(_paths)] = field(
+        default_factory=lambda: {name: name for name in COLLECTIONS}
+    )
     # Asking by PID
     schemes: dict[str, list[Listing]] | None = None
     pid_key: str | None = None
-    send_scheme: list[str] = Field(default_factory=list)
-    also_as_url: list[Literal["doi", "orcid", "ror"]] = Field(default=["ror"])
+    send_scheme: list[str] = field(default_factory=list)
+    also_as_url: list[Literal["doi", "orcid", "ror"]] = field(default_factory=lambda: ["ror"])
     pid_in_path: bool = False
     value_pattern: Pattern = "[^,]*"
     values_are_patterns: bool = False
@@ -57,52 +77,19 @@ class Profile(Settings):
     by_id: Literal["either", "url", "short", "never"] = "either"
     id_prefixes: list[str] | None = None
     id_pattern: Pattern | None = None
-    short_id: Pattern | None = None
+    short_id: Annotated[Pattern, _has_group] | None = None
     # Paging
-    first_page: Annotated[int, Field(ge=0)] | None = None
+    first_page: Annotated[int, at_least(0)] | None = None
     page_size: Count | None = 100
-    size_parameter: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "page_size"
-    shortfall: Annotated[float, Field(ge=0)] = 0
+    size_parameter: Annotated[str, matching(r"[\w.-]+")] = "page_size"
+    shortfall: Annotated[float, at_least(0)] = 0
     changed_since: str | None = None
-    allows: Allowances = Field(default_factory=Allowances)
-    filters: FilterRules = Field(default_factory=FilterRules)  # of a `service`
+    allows: Allowances = field(default_factory=Allowances)
+    filters: FilterRules = field(default_factory=FilterRules)  # of a `service`
     # Tokens
-    token_header: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")] = "Authorization"
-    token_prefix: Annotated[str, Field(pattern=r"^[ -~]*$")] = "Bearer"
-    token_parameter: Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]+$")] | None = None  # in place of the header
-
-    @model_validator(mode="before")
-    @classmethod
-    def _extend(cls, given: Any) -> Any:
-        settings = {"extends": given} if isinstance(given, str) else given
-        if not isinstance(settings, dict):
-            return settings
-        name = str(settings.get("extends", "spec"))
-        if name not in known_profiles():
-            raise ValueError(f"{name!r} is not a profile; {nearest(name, known_profiles())}")
-        base = known_profiles()[name]
-        if isinstance(rules := settings.get("filters"), dict):
-            settings = settings | {"filters": base.get("filters", {}) | rules}
-        return base | settings
-
-    @field_validator("listings", mode="before")
-    @classmethod
-    def _paths(cls, given: Any) -> Any:
-        return {str(name): name for name in given} if isinstance(given, list) else given
-
-    @field_validator("service")
-    @classmethod
-    def _known_service(cls, service: str | None) -> str | None:
-        if service is not None and service not in SERVICES:
-            raise ValueError(f"{service!r} is not a service; {nearest(service, SERVICES)}")
-        return service
-
-    @field_validator("short_id")
-    @classmethod
-    def _has_group(cls, pattern: str | None) -> str | None:
-        if pattern and not re.compile(pattern).groups:
-            raise ValueError("the pattern needs a group, in brackets, around the short id")
-        return pattern
+    token_header: Annotated[str, matching(r"[A-Za-z0-9_-]+")] = "Authorization"
+    token_prefix: Annotated[str, matching(r"[ -~]*")] = "Bearer"
+    token_parameter: Annotated[str, matching(r"[A-Za-z0-9_.-]+")] | None = None  # in place of the header
 
     def known_schemes(self) -> list[str]:
         named = _NAMED_BY if self.schemes is None else self.schemes
@@ -119,7 +106,7 @@ class Profile(Settings):
     def listing_only(self, kinds: Collection[Kind]) -> Self:
         """With only the listings of these kinds, if any are named."""
         listings = {name: path for name, path in self.listings.items() if COLLECTIONS[name] in kinds}
-        return self.model_copy(update={"listings": listings}) if kinds else self
+        return structs.replace(self, listings=listings) if kinds else self
 
     def key_for(self, listing: str) -> str:
         return self.pid_key or ("identifiers.id" if listing in ("products", *_AGENTS) else "identifiers.value")
@@ -137,6 +124,27 @@ class Profile(Settings):
     def tolerates(self, missing: int, total: int) -> bool:
         """A `shortfall` below 1 is a share of the total; any other, a number of records."""
         return missing <= (self.shortfall * total if self.shortfall < 1 else self.shortfall)
+
+
+def extended(given: Any) -> Any:
+    """A profile's name or settings, with those of the packaged profile that it extends."""
+    settings = {"extends": given} if isinstance(given, str) else given
+    if not isinstance(settings, dict):
+        return settings
+    name = str(settings.get("extends", "spec"))
+    if name not in known_profiles():
+        raise ValueError(f"{name!r} is not a profile; {nearest(name, known_profiles())}")
+    base = known_profiles()[name]
+    if isinstance(rules := settings.get("filters"), dict):
+        settings = settings | {"filters": base.get("filters", {}) | rules}
+    return base | settings
+
+
+def packaged_profile(name: str) -> Profile:
+    validator = Validator()
+    profile: Profile = validator.read(Profile, extended(name))
+    assert not validator.problems, validator.problems
+    return profile
 
 
 def split_filter(typed: str) -> list[str]:

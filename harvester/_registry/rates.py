@@ -3,14 +3,14 @@
 import math
 from typing import Annotated
 
-from pydantic import Field
+from msgspec import Struct, field
 
-from harvester._registry.types import Count, Settings
+from harvester._registry.types import Count, positive
 
-Rate = Annotated[float, Field(gt=0)]
+Rate = Annotated[float, positive]
 
 
-class RateLimits(Settings):
+class RateLimits(Struct, frozen=True, kw_only=True):
     rate: Rate = 10  # requests in a second
     list_rate: Rate | None = None  # of those, requests for a list
     concurrency: Count | None = None
@@ -21,10 +21,10 @@ class RateLimits(Settings):
         return self.concurrency or min(32, max(4, math.ceil(self.rate)))
 
 
-class Allowances(Settings):
+class Allowances(Struct, frozen=True, kw_only=True):
     """What a provider allows each kind of caller."""
 
-    anonymous: RateLimits = Field(default_factory=RateLimits)
+    anonymous: RateLimits = field(default_factory=RateLimits)
     contact: RateLimits | None = None  # one that gives an e-mail address
     token: RateLimits | None = None
 

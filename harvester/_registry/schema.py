@@ -3,9 +3,9 @@
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from msgspec import Struct, field, structs
 
 from harvester._errors import IdentifierError
 from harvester._identifiers.curation import Curation
@@ -15,38 +15,60 @@ from harvester._model.ontology import SANDBOX
 from harvester._read.settings import ReadSettings
 from harvester._registry.dump_files import DumpFile, dump_files, locations_of
 from harvester._registry.oauth import OAuth, Variable
-from harvester._registry.profile import Profile
+from harvester._registry.profile import Profile, extended
 from harvester._registry.rates import Rate, RateLimits
-from harvester._registry.types import Count, Duration, Endpoint, Listing, Settings, Size
+from harvester._registry.types import Count, Duration, Endpoint, Listing, Size, at_least, at_most, matching, positive
+from harvester._registry.validation import Before
 
 DAY = 86400.0
 
 
-class Limits(Settings):
+class Limits(Struct, frozen=True, kw_only=True):
     answer: Size = 64 << 20
-    answer_time: Annotated[Duration, Field(gt=0)] = 120
+    answer_time: Annotated[Duration, positive] = 120
     line: Size = ReadSettings.max_line
-    nesting: Annotated[int, Field(ge=8, le=200)] = ReadSettings.max_nesting
+    nesting: Annotated[int, at_least(8), at_most(200)] = ReadSettings.max_nesting
     download: Size = 1 << 40
     decompressed: Size = 1 << 40
     expansion: Count = 500
     members: Count = 10_000_000
     window: Size = 2 << 30
-    redirects: Annotated[int, Field(ge=0)] = 10
+    redirects: Annotated[int, at_least(0)] = 10
     pages: Count = 5_000_000
     attempts: Count = 5
     retry_after: Duration = 300
-    referenced: Annotated[int, Field(ge=0)] = 50
+    referenced: Annotated[int, at_least(0)] = 50
 
 
-class Source(Settings):
+#: It is read by `dump_in`, which must be told the registry's folder.
+Dump = str | tuple[str, ...] | None
+
+
+def dump_in(folder: Path, given: Any) -> Dump:
+    locations = locations_of(given, folder)
+    return locations if len(locations) > 1 else locations[0]
+
+
+def _absolute(base: str) -> str:
+    if not is_url(base):
+        raise ValueError(f"{base!r} is not a URL, such as {SANDBOX}example/")
+    return base
+
+
+def _with_filters(given: Any) -> Any:
+    if isinstance(given, dict):
+        return {listing: "" if each is None else each for listing, each in given.items()}
+    return dict.fromkeys(map(str, given if isinstance(given, list) else [given]), "")
+
+
+class Source(Struct, frozen=True, kw_only=True):
     resolver: Endpoint | None = None
     api: Endpoint | None = None
-    dump: str | tuple[str, ...] | None = None  # read it through `dump_files`
-    base: str | None = None
-    profile: Profile = Field(default_factory=Profile)
-    harvest: dict[Listing, str] = Field(default_factory=dict)
-    rate: Rate = 10  # unless it is given, what the profile allows a caller with no address and no token
+    dump: Dump = None  # read it through `dump_files`
+    base: Annotated[str, _absolute] | None = None
+    profile: Annotated[Profile, Before(extended)] = field(default_factory=Profile)
+    harvest: Annotated[dict[Listing, str], Before(_with_filters)] = field(default_factory=dict)
+    own_rate: Rate | None = field(default=None, name="rate")
     concurrency: Count | None = None
     token_env: Variable | None = None
     oauth: OAuth | None = None
@@ -55,47 +77,10 @@ class Source(Settings):
     every: Duration = 0
     full_every: Duration = 7 * DAY
 
-    @field_validator("dump", mode="plain")
-    @classmethod
-    def _locate(cls, given: Any, info: ValidationInfo) -> str | tuple[str, ...] | None:
-        if given is None:
-            return None
-        locations = locations_of(given, (info.context or {}).get("folder", Path.cwd()))
-        return locations if len(locations) > 1 else locations[0]
-
-    @field_validator("base")
-    @classmethod
-    def _absolute(cls, base: str | None) -> str | None:
-        if base is not None and not is_url(base):
-            raise ValueError(f"{base!r} is not a URL, such as {SANDBOX}example/")
-        return base
-
-    @field_validator("harvest", mode="before")
-    @classmethod
-    def _filters(cls, given: Any) -> Any:
-        if isinstance(given, dict):
-            return {listing: "" if each is None else each for listing, each in given.items()}
-        return dict.fromkeys(map(str, given if isinstance(given, list) else [given]), "")
-
-    @model_validator(mode="after")
-    def _default_rate(self) -> Self:
-        if "rate" not in self.model_fields_set:
-            object.__setattr__(self, "rate", self.profile.allows.anonymous.rate)
-        return self
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if not (self.resolver or self.api or self.dump):
-            raise ValueError("a source needs one of `resolver`, `api` and `dump`")
-        if self.token_env and self.oauth:
-            raise ValueError("`token_env` and `oauth` are two ways to get a token; remove one")
-        if self.harvest and not self.api:
-            raise ValueError("`harvest` names listings of an `api`, and this source has none")
-        if absent := [listing for listing in self.harvest if listing not in self.profile.listings]:
-            raise ValueError(f"this provider has no {absent[0]}; it lists {', '.join(self.profile.listings)}")
-        for typed in self.harvest.values():
-            self.profile.check_filter(typed)
-        return self
+    @property
+    def rate(self) -> float:
+        """Unless it is given, what the profile allows a caller with no address and no token."""
+        return self.own_rate or self.profile.allows.anonymous.rate
 
     @property
     def is_harvested(self) -> bool:
@@ -117,6 +102,26 @@ class Source(Settings):
     @property
     def listing_urls(self) -> frozenset[str]:
         return frozenset(f"{self.api}/{path}" for path in self.profile.listings.values())
+
+
+def _usable(source: Source) -> Source:
+    if not (source.resolver or source.api or source.dump):
+        raise ValueError("a source needs one of `resolver`, `api` and `dump`")
+    if source.token_env and source.oauth:
+        raise ValueError("`token_env` and `oauth` are two ways to get a token; remove one")
+    if source.harvest and not source.api:
+        raise ValueError("`harvest` names listings of an `api`, and this source has none")
+    if absent := [listing for listing in source.harvest if listing not in source.profile.listings]:
+        raise ValueError(f"this provider has no {absent[0]}; it lists {', '.join(source.profile.listings)}")
+    for typed in source.harvest.values():
+        source.profile.check_filter(typed)
+    return source
+
+
+def _some(sources: dict[str, Source]) -> dict[str, Source]:
+    if not sources:
+        raise ValueError("list at least one source")
+    return sources
 
 
 def _source_name(name: str) -> str:
@@ -142,24 +147,17 @@ def _several(names: list[str]) -> list[str]:
     return names
 
 
-CuratedLine = Annotated[list[Annotated[str, AfterValidator(_curated_name)]], AfterValidator(_several)]
+CuratedLine = Annotated[list[Annotated[str, _curated_name]], _several]
 
 
-class Registry(Settings):
-    contact: Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]*$")] | None = None
-    sources: dict[Annotated[str, AfterValidator(_source_name)], Source]
-    same: list[CuratedLine] = Field(default_factory=list)
-    different: list[CuratedLine] = Field(default_factory=list)
+class Registry(Struct, frozen=True, kw_only=True, dict=True):
+    contact: Annotated[str, matching(r"[^\x00-\x1f\x7f]*")] | None = None
+    sources: Annotated[dict[Annotated[str, _source_name], Annotated[Source, _usable]], _some]
+    same: list[CuratedLine] = field(default_factory=list)
+    different: list[CuratedLine] = field(default_factory=list)
     align: bool = True
-    limits: Limits = Field(default_factory=Limits)
-    keep_runs: Annotated[int, Field(ge=2)] = 10
-
-    @field_validator("sources")
-    @classmethod
-    def _some(cls, sources: dict[str, Source]) -> dict[str, Source]:
-        if not sources:
-            raise ValueError("list at least one source")
-        return sources
+    limits: Limits = field(default_factory=Limits)
+    keep_runs: Annotated[int, at_least(2)] = 10
 
     @cached_property
     def curation(self) -> Curation:
@@ -183,8 +181,8 @@ class Registry(Settings):
         """A source's own `rate` takes the place of all that its profile allows."""
         source = self.sources[name]
         allowed = source.profile.allows.granted(bool(self.address), bool(source.token_env or source.oauth))
-        limits = RateLimits(rate=source.rate) if "rate" in source.model_fields_set else allowed
-        return limits.model_copy(update={"concurrency": source.concurrency}) if source.concurrency else limits
+        limits = RateLimits(rate=source.own_rate) if source.own_rate else allowed
+        return structs.replace(limits, concurrency=source.concurrency) if source.concurrency else limits
 
     def read_settings(self, name: str) -> ReadSettings:
         profile, limits = self.sources[name].profile, self.limits

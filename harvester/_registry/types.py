@@ -1,36 +1,32 @@
 """The kinds of value that settings have."""
 
-import difflib
+import math
 import re
-from collections.abc import Iterable
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ByteSize,
-    ConfigDict,
-    Field,
-    TypeAdapter,
-    ValidationError,
-)
-
 from harvester._model.kinds import COLLECTIONS
+from harvester._registry.validation import Before, Step, nearest, should
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400, "w": 604800}
+_PREFIXES = {"": 1} | {
+    letter + mark: base**power for power, letter in enumerate("kmgtpe", 1) for mark, base in (("", 1000), ("i", 1024))
+}
 
 
-class Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+def matching(pattern: str) -> Step:
+    return should(f"match the pattern {pattern}", lambda value: re.fullmatch(pattern, value))
 
 
-def nearest(word: str, valid: Iterable[str]) -> str:
-    """The end of a message about a word that is not valid."""
-    valid = list(valid)
-    close = difflib.get_close_matches(word.lower(), valid, n=1, cutoff=0.6)
-    return f"did you mean {close[0]!r}?" if close else f"use one of: {', '.join(valid)}"
+def at_least(least: int) -> Step:
+    return should(f"be greater than or equal to {least}", lambda value: value >= least)
+
+
+def at_most(most: int) -> Step:
+    return should(f"be less than or equal to {most}", lambda value: value <= most)
+
+
+positive = should("be greater than 0", lambda value: value > 0)
 
 
 def _seconds(value: Any) -> Any:
@@ -43,10 +39,10 @@ def _seconds(value: Any) -> Any:
 
 
 def bytes_in(size: Any) -> int:
-    try:
-        return int(TypeAdapter(ByteSize).validate_python(size))
-    except ValidationError:
-        raise ValueError(f"{size!r} is not a size; write it like 64MiB or 2GiB") from None
+    found = re.fullmatch(r"\+?([0-9]*\.?[0-9]+)\s*([kmgtpe]i?|)(b|bit|)", str(size).strip().lower().replace("_", ""))
+    if not found or math.isinf(amount := float(found[1]) * _PREFIXES[found[2]]):
+        raise ValueError(f"{size!r} is not a size; write it like 64MiB or 2GiB")
+    return int(amount / 8 if found[3] == "bit" else amount)
 
 
 def http_url(value: str) -> str:
@@ -78,9 +74,9 @@ def _listing(value: str) -> str:
     return value
 
 
-Duration = Annotated[float, BeforeValidator(_seconds), Field(ge=0)]
-Size = Annotated[int, BeforeValidator(bytes_in), Field(gt=0)]
-Count = Annotated[int, Field(gt=0)]
-Endpoint = Annotated[str, AfterValidator(_endpoint)]
-Pattern = Annotated[str, AfterValidator(_pattern)]
-Listing = Annotated[str, AfterValidator(_listing)]
+Duration = Annotated[float, Before(_seconds), at_least(0)]
+Size = Annotated[int, Before(bytes_in), positive]
+Count = Annotated[int, positive]
+Endpoint = Annotated[str, _endpoint]
+Pattern = Annotated[str, _pattern]
+Listing = Annotated[str, _listing]

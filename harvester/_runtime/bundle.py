@@ -1,6 +1,5 @@
 """Files from the top of the repository that ship inside the package."""
 
-from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
@@ -13,6 +12,8 @@ def bundled(name: str) -> Path:
 
 
 def version() -> str:
+    from importlib import metadata  # slow to import
+
     try:
         return metadata.version("skg-harvester")
     except metadata.PackageNotFoundError:

@@ -16,5 +16,4 @@ class _NoPandas:
 def tune_process() -> None:
     gc.set_threshold(500_000)  # records hold no cycles, and collecting took half the time
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would read every installed package's metadata
     sys.meta_path.insert(0, _NoPandas())

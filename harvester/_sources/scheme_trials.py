@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from msgspec import structs
+
 from harvester._errors import SourceError
 from harvester._identifiers.pids import Pid
 from harvester._net.client import Session
@@ -28,14 +30,14 @@ class SchemeTrials:
     def __init__(self, session: Session, api: str, seen: Seen) -> None:
         self._session, self._api, self._seen = session, api, seen
         self._failed: set[str] = set()
-        self._profile = session.client.source.profile.model_copy(update={"page_size": _PAGE_SIZE})
+        self._profile = structs.replace(session.client.source.profile, page_size=_PAGE_SIZE)
 
     async def first_page(self, listing: str) -> list[Any]:
         """Raises SourceError unless it gives one."""
         url = listing_url(self._api, self._profile, listing, [])
         answer = await self._session.get(url)
         if answer.refused and (answer := await self._session.get(without_page_size(url))).ok:
-            self._profile = self._profile.model_copy(update={"page_size": None})
+            self._profile = structs.replace(self._profile, page_size=None)
         if not answer.ok:
             raise SourceError(f"{listing} gave {answer.problem}")
         return page_of(answer, url, self._api).items

@@ -101,9 +101,13 @@ def test_every_command_and_option_is_described():
     assert {each for each in options if each.startswith("--") and each not in text("commands")} == set()
 
 
+def keys_of(settings):
+    return settings.__struct_encode_fields__
+
+
 def test_every_setting_is_described():
-    assert not missing("registry", [*Registry.model_fields, *Source.model_fields, *Limits.model_fields])
-    assert not missing("providers", [*Profile.model_fields, *known_profiles()])
+    assert not missing("registry", [*keys_of(Registry), *keys_of(Source), *keys_of(Limits)])
+    assert not missing("providers", [*keys_of(Profile), *known_profiles()])
 
 
 def test_the_library_is_described():

@@ -4,7 +4,8 @@ import pytest
 
 from harvester._identifiers.pids import pid_in_url
 from harvester._model.records import FULL, Record
-from harvester._store.columns import TableBuilder, hashes
+from harvester._store.columns import TableBuilder
+from harvester._store.hashing import hashes
 
 SUFFIXES = [
     "a",

@@ -2,6 +2,8 @@
 
 import re
 
+from msgspec import structs
+
 from harvester._check.endpoint.client import Exchange
 from harvester._check.endpoint.survey import Settings, Survey
 
@@ -22,7 +24,7 @@ async def is_let_in(survey: Survey, url: str) -> bool:
     given = survey.profile
     forms = _token_forms(denied) if survey.client.source.token_env else {}
     for description, form in forms.items():
-        if (profile := given.model_copy(update=form)) == given:
+        if (profile := structs.replace(given, **form)) == given:
             continue
         survey.client.assume(profile)
         await survey.client.reconnect()

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import anyio
+from msgspec import structs
 
 from harvester._errors import HarvesterError, OutageError, QuotaError, SourceError
 from harvester._model.kinds import COLLECTIONS
@@ -120,8 +121,8 @@ class ProbingClient(Client):
     def assume(self, profile: Profile) -> None:
         """Any listing can then be walked, with the source's filter if it has one."""
         harvest = dict.fromkeys(COLLECTIONS, "") | self.harvested
-        self.source = self.source.model_copy(update={"profile": profile, "harvest": harvest})
-        self.registry = self.registry.model_copy(update={"sources": {self.name: self.source}})
+        self.source = structs.replace(self.source, profile=profile, harvest=harvest)
+        self.registry = structs.replace(self.registry, sources={self.name: self.source})
 
     async def reconnect(self) -> None:
         """Puts into effect what the profile says of tokens and rates. Refusals are asked again."""

@@ -4,7 +4,7 @@ from harvester._check.endpoint.client import Exchange
 from harvester._check.endpoint.sampling import Sample, take_sample
 from harvester._check.endpoint.survey import Survey
 from harvester._read.crosswalks import SERVICES, crosswalk_of
-from harvester._registry.profile import Profile
+from harvester._registry.profile import packaged_profile
 from harvester._sources.services import service_of
 from harvester._sources.services.base import Service
 
@@ -27,7 +27,7 @@ async def recognise_service(survey: Survey) -> bool:
     """Adopts its profile, and with it its rate limits."""
     for name in SERVICES:
         if await is_service(survey, name):
-            survey.client.assume(Profile(extends=name))
+            survey.client.assume(packaged_profile(name))
             await survey.client.reconnect()
             survey.report(
                 "other_service", f"GET {probe_url(survey, name).removeprefix(survey.api)} gave {name} records"

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from msgspec import structs, to_builtins
+
 from harvester._check.endpoint.client import Exchange, ProbingClient
 from harvester._check.endpoint.faults import FAULTS
 from harvester._model.findings import Example, Finding
 from harvester._model.kinds import COLLECTIONS
-from harvester._registry.profile import Profile
+from harvester._registry.profile import Profile, packaged_profile
 from harvester._runtime.text import shortened
 from harvester._sources.listed import content_of, lasting_id_of
 from harvester._sources.pages import listing_url
@@ -41,7 +43,7 @@ class Survey:
         self.client.assume(self.given)
 
     def changed(self, **settings: Any) -> Profile:
-        return self.profile.model_copy(update=settings)
+        return structs.replace(self.profile, **settings)
 
     def adopt(self, **settings: Any) -> None:
         self.client.assume(self.changed(**settings))
@@ -87,8 +89,8 @@ class Survey:
 
 def profile_block(profile: Profile) -> Settings:
     """As a registry has it, with only what differs from the profile that it extends."""
-    inherited = Profile(extends=profile.extends).model_dump()
-    block = {name: value for name, value in profile.model_dump().items() if value != inherited[name]}
+    inherited = to_builtins(packaged_profile(profile.extends))
+    block = {name: value for name, value in to_builtins(profile).items() if value != inherited[name]}
     if "listings" in block and all(name == path for name, path in profile.listings.items()):
         block["listings"] = list(profile.listings)
     return block if block and profile.extends == "spec" else {"extends": profile.extends} | block

@@ -50,7 +50,7 @@ async def _check_endpoint(client: Client, request: Request, data: DataCheck) -> 
     if not (source.api or source.resolver):
         return EndpointReport()
     if request.mode is not Mode.OFFLINE:
-        return await check_endpoint(client, request, lambda batch, settings: run_sync(data.add, batch, settings))
+        return await check_endpoint(client, request, data)
     if not source.dump:
         raise UsageError(f"{client.name} has no dump, and an endpoint cannot be checked offline")
     return EndpointReport(notes=["Its endpoint was not checked, as that cannot be done offline"])

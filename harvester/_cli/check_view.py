@@ -64,6 +64,10 @@ def _coverage(kind: str, coverage: Coverage) -> tuple[str, int, str, str]:
 def _profile(report: CheckReport) -> None:
     import yaml
 
+    class Dumper(yaml.SafeDumper):
+        """With each list on one line."""
+
+    Dumper.add_representer(list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, True))
     say()
     say(f"In the registry, under `{report.source}`:", bold=True)
-    verbatim(yaml.safe_dump({"profile": report.profile}, sort_keys=False, width=1 << 20))
+    verbatim(yaml.dump({"profile": report.profile}, Dumper=Dumper, sort_keys=False, width=1 << 20))

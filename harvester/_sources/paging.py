@@ -110,9 +110,11 @@ def _is_unpaged(now: ListingPass, page: Page, new: int, profile: Profile) -> boo
     return is_all_again and size < (profile.page_size or 10) and size % 5 != 0
 
 
-def is_past_the_end(now: ListingPass) -> bool:
+def is_past_the_end(now: ListingPass, profile: Profile) -> bool:
     """Whether a page that the server refuses, as OpenCitations does after its last, can have held nothing."""
-    return now.counted if now.total is None else now.met_total
+    if now.total is None:
+        return now.counted
+    return now.met_total or (now.counted and profile.tolerates(now.total - now.distinct, now.total))
 
 
 def shortfall(walked: ListingPass, profile: Profile) -> str | None:

@@ -68,6 +68,6 @@ class Walker:
             return self._lister.page_in(answer, walked.next)
         if not (walked.pages and (answer.refused or answer.absent)):
             raise answer.failure()
-        if paging.is_past_the_end(walked):
+        if paging.is_past_the_end(walked, self._lister.profile):
             return Page([])
         raise RefusedPageError(answer.problem)

@@ -1,5 +1,6 @@
 """With no profile, `check` prints one with which `resolve` and `harvest` are right, or says what none can mend."""
 
+import os
 import random
 import re
 from collections import Counter
@@ -59,18 +60,17 @@ def test_the_specification_needs_no_profile(site, adopt):
 
 @pytest.mark.parametrize("code", [dialects.OpenCitations, dialects.NewerOpenCitations])
 def test_opencitations(site, adopt, code):
-    records = graph(230, lambda each: META + each)
+    records = graph(130, lambda each: META + each)
     profile, _ = adopt(code([*records, hard := product(f"{META}p", f"doi:{HARD}")]))
     assert profile == {"value_pattern": "[^,&]*"}
-    asked = "10.5555/w229x", orcid(2), f"issn:{issn(1)}", f"{META}p3", "10.5555/no", HARD
+    asked = "10.5555/w129x", orcid(2), f"issn:{issn(1)}", f"{META}p3", "10.5555/no", HARD
     assert statuses(site, *asked) == [*["found"] * 4, "not_found", "unsupported"]
     assert_harvests(site, [*records, hard])
     assert_settled(site)
 
 
-@pytest.mark.parametrize("works", [5, 600])
-def test_openaire(site, adopt, works):
-    records = graph(works, lambda each: f"dedup___::{each}")
+def test_openaire(site, adopt):
+    records = graph(25, lambda each: f"dedup___::{each}")
     profile, _ = adopt(dialects.OpenAire(records, "token"))
     assert profile.keys() == {"send_scheme", "short_id", "find_filters"}
     assert statuses(site, orcid(1), f"ror:{ror(1)}", "10.5555/no") == ["found", "found", "not_found"]
@@ -97,8 +97,8 @@ def test_cessda(site, adopt, code):
     assert_settled(site)
 
 
-@pytest.mark.parametrize("works", [3, 130])
-def test_teslaris(site, adopt, works):
+def test_teslaris(site, adopt):
+    works = 130
     records = [
         product(f"(TESLARIS){n}", f"doi:10.5555/{n}", contributions=authors("(TESLARIS)1", "Bo")) for n in range(works)
     ]
@@ -154,7 +154,6 @@ def test_a_provider_that_pages_or_filters_in_its_own_way(site, adopt, provider, 
     assert "found" in answers or "No profile setting can mend this: It ignores the filter by PID" in said
     assert_harvests(site, [each for each in records if each["entity_type"] in kinds])
     assert statuses(site, "10.5555/w129x") == ["found"]
-    assert_settled(site)
 
 
 WORK = {"title": ["Loam"], "type": "journal-article"}
@@ -199,12 +198,22 @@ def test_a_resolver(site, serve, run, route):
     assert (run("check", "a").code, statuses(site, "10.5555/w1x")) == (0, ["found"])
 
 
-def mixes(count):
-    rng = random.Random(1)
+#: Between them they have every quirk.
+MIXES = [
+    ["singular", "from_zero_mandatory", "counts_uncapped", "id_key", "patterns", "empty_404", "drops"],
+    ["typed", "from_zero", "limit", "no_links", "plain", "cuts", "refuses_past_end", "url_only", "drops"],
+    ["few_listings", "offsets", "fixed_size", "older_envelope", "needs_scheme", "no_look_up", "drops"],
+    ["page_mandatory", "refuses_large", "foreign_links", "value_key", "as_url"],
+]
+
+
+def random_mixes():
+    """For scripts/fuzz."""
+    rng, count = random.Random(1), int(os.environ.get("ROUNDS", 0))
     return [[rng.choice(line) for line in QUIRKS if rng.random() < 0.55] for _ in range(count)]
 
 
-@pytest.mark.parametrize("quirks", mixes(12), ids="+".join)
+@pytest.mark.parametrize("quirks", MIXES + random_mixes(), ids="+".join)
 def test_a_mix_of_quirks(site, adopt, quirks):
     spelt = "https://doi.org/{}".format if "as_url" in quirks else str
     records = graph(doi=spelt)

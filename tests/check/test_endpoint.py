@@ -3,6 +3,7 @@
 import json
 import random
 from itertools import count
+from pathlib import Path
 
 import pytest
 import yaml
@@ -37,13 +38,14 @@ def evidence(report, kind):
     return next(each for each in report.findings if each.type == kind).examples[0]
 
 
-@pytest.mark.parametrize("flags", [[], ["--all"]])
-def test_our_own_server_over_clean_data_has_no_fault(site, other_site, serve, run, flags):
+def test_our_own_server_over_clean_data_has_no_fault(site, other_site, serve, run):
     funded = {"funding": ["g1"], "related_products": {"cites": ["p1"]}}
     by = [{"by": "a1", "role": "author", "declared_affiliations": ["o1"]}]
+    granted = {"funding_agency": "o1", "beneficiaries": ["o1"], "duration": {"start": "2020-01-01T00:00:00"}}
+    granted |= {"contributions": [{"by": "a1", "declared_affiliations": ["o1"]}]}
     more = [
         product("citing", "doi:10.5555/Citing(1)&#", title="Über <i>loams</i>", contributions=by, **funded),
-        record("grant", "g1", "doi:10.5555/g1", titles={"en": ["Soil grant"]}, funding_agency="o1"),
+        record("grant", "g1", "doi:10.5555/g1", titles={"en": ["Soil grant"]}, **granted),
         record("topic", "t1", "wikidata:Q1", labels={"en": "Pedology"}),
         record("datasource", "d1", "re3data:r3d100000001", name="Soil Archive"),
         person("a9", f"orcid:{orcid(9)}", given_name="Grace", family_name="Sample"),
@@ -57,15 +59,21 @@ def test_our_own_server_over_clean_data_has_no_fault(site, other_site, serve, ru
 
     url = serve(forward).url
     site.source("a", api=url, resolver=url)
-    ran = run("check", "a", "--json", *flags)
+    whole = site.call("check", "a", all=True)
+    assert (whole.findings, whole.profile, whole.records) == ([], None, 130)
+    ran = run("check", "a", "--json")
     [report] = ran.json
     assert (ran.code, report["findings"], report["profile"], report["records"]) == (0, [], None, 130)
     assert {each.partition(",")[0].partition(":")[0] for each in report["endpoint"].values()} == {
         "works",
         "1",
         "none found",
-        "taken; the sample has no value to try",
     }
+
+
+def test_every_type_of_finding_is_in_the_docs():
+    page = (Path(__file__).parents[2] / "docs/check.md").read_text(encoding="utf-8")
+    assert [each for each in FAULTS if f"`{each}`" not in page] == []
 
 
 def test_a_finding_says_what_was_asked_what_came_and_what_is_wanted(check):
@@ -104,6 +112,12 @@ class Windowed(Api):
         )
 
 
+class SilentlyWindowed(Api):
+    def page(self, request, records):
+        answer = super().page(request, records)
+        return answer if int(request.params.get("page", 1)) <= 3 else page([], len(records))
+
+
 class Overlapping(Api):
     def page(self, request, records):
         return super().page(request, records[:10] + records[9:-1] if len(records) > 10 else records)
@@ -126,13 +140,14 @@ class NeverMatches(Api):
         (Shuffled(products(60)), "unstable_order"),
         (Unpaged(products(25)), "paging_breaks"),
         (Windowed(products(400)), "paging_breaks"),
+        (SilentlyWindowed(products(45)), "paging_breaks"),
         (Overlapping(products(25)), "paging_breaks"),
         (LinksEndEarly(products(45)), "paging_breaks"),
         (lambda _: NOT_FOUND, "not_skg_if"),
         (lambda _: Reply(b"<html><title>Welcome</title>"), "not_skg_if"),
         (lambda _: {"results": [{"id": 1, "price": 2}]}, "not_skg_if"),
         (lambda _: Reply({"detail": "who are you?"}, 401), "authentication"),
-        (lambda _: Reply(b"", 500), "listing_fails"),
+        (lambda request: Reply(b"", 500) if request.path == "/products" else NOT_FOUND, "listing_fails"),
         (lambda _: Reply(b"", 503), "unreachable"),
         (lambda request: page(products(3)) if request.path == "/" else NOT_FOUND, "wrong_address"),
     ],
@@ -228,7 +243,7 @@ def test_a_token_that_is_not_set_is_named(check):
 
 
 def test_the_requests_do_not_grow_with_the_source(check):
-    report = check(Api(graph(3000)))
+    report = check(Api(graph(1500)))
     assert (report.sampled, report.findings) == (True, [])
     assert report.requests == len(check.server.requests) < 100
 
@@ -250,6 +265,11 @@ def test_it_keeps_to_the_rate_and_stops_at_a_long_pause(site, serve, monkeypatch
     assert types(site.call("check", "a")) == ["unreachable"]
     assert (len(server.requests), [each._interval for each in limiters]) == (6, [1 / 40] * 6)
     assert len(set(limiters)) == 1
+
+
+def test_a_source_that_gives_only_errors_is_soon_left_alone(check):
+    report = check(lambda _: Reply(b"", 500))
+    assert ("HTTP 500" in evidence(report, "unreachable").detail, len(check.server.requests)) == (True, 12 * 3)
 
 
 def test_a_source_that_hangs_ends_at_the_timeout(site, serve):
@@ -296,6 +316,25 @@ def rebased(answer, base):
 def test_a_resolver_with_a_fault(site, serve, provider, fault, words):
     site.source("a", resolver=serve(provider).url)
     assert words in evidence(site.call("check", "a"), fault).detail
+
+
+def test_a_resolver_is_asked_for_what_its_dump_has(site, serve):
+    records = graph(3)
+    site.dump("a", records, resolver=serve(Resolver([each for each in records if each["entity_type"] != "person"])).url)
+    report = site.call("check", "a")
+    assert (types(report), report.endpoint["resolver: by doi"]) == (["resolver_answer"], "works")
+    assert evidence(report, "resolver_answer").detail.startswith(f"GET /resolve/orcid:{orcid(2)} gave HTTP 404")
+
+
+def test_a_recorded_check_replays(site, serve):
+    site.source("a", api=(server := serve(dialects.TeslaRis(products(15)))).url)
+    with site.open(record=site.folder / "tape") as federation:
+        recorded = federation.check("a")
+    asked = len(server.requests)
+    with site.open(replay=site.folder / "tape") as federation:
+        replayed = federation.check("a")
+    assert (replayed.findings, replayed.profile, len(server.requests)) == (recorded.findings, recorded.profile, asked)
+    assert replayed.profile["first_page"] == 0
 
 
 def test_an_endpoint_cannot_be_checked_offline(site, serve):

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from harvester._check.data.tally import Problem
 from harvester._identifiers.damage import mended
 from harvester._identifiers.keys import pids_of
-from harvester._identifiers.pids import pid
+from harvester._identifiers.pids import Pid, pid
 from harvester._identifiers.schemes import CANONICAL, DSPACE_DEFAULT
 from harvester._model.findings import Coverage
 from harvester._model.kinds import KINDS, Kind
@@ -62,10 +62,13 @@ class PidCount:
     def __init__(self) -> None:
         self._records, self._with_pid = Counter[Kind](), Counter[Kind]()
         self._schemes = defaultdict[Kind, Counter[str]](Counter)
+        self.latest: dict[str, Pid] = {}  # of each scheme
 
     def add(self, record: Record) -> None:
         """A URL is no PID, and nor is a value of a scheme that we cannot check."""
-        schemes = {each.scheme for each in pids_of(record.data) if each.valid and each.scheme in CANONICAL} - {"url"}
+        valid = (each for each in pids_of(record.data) if each.valid)
+        schemes = {each.scheme: each for each in valid if each.scheme in CANONICAL and each.scheme != "url"}
+        self.latest |= schemes
         self._records[record.kind] += 1
         self._with_pid[record.kind] += bool(schemes)
         self._schemes[record.kind].update(sorted(schemes))

@@ -11,6 +11,7 @@ from harvester._check.data.native import NativeCheck
 from harvester._check.data.pids import PidCount
 from harvester._check.data.skgif import SkgIfCheck
 from harvester._check.data.tally import Place, Problem, Tally
+from harvester._identifiers.pids import Pid
 from harvester._model.findings import Coverage, Finding
 from harvester._model.records import Record
 from harvester._net.client import Client, Mode
@@ -73,6 +74,10 @@ class DataCheck:
 
     def coverage(self) -> dict[str, Coverage]:
         return self._pids.coverage()
+
+    def some_pids(self) -> list[Pid]:
+        """One of each scheme that the records so far have."""
+        return list(self._pids.latest.values())
 
     def notes(self) -> list[str]:
         notes = [f"Some records were not checked: {reason}" for reason in self._deferred]

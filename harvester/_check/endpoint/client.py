@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 #: No probe is begun once so many requests have gone out. Retries and redirects count.
 MOST_REQUESTS = 250
 _ATTEMPTS, _MOST_SILENCES = 3, 3
+#: Enough to try each way of paging, where a missing parameter gives 500.
+_MOST_ERRORS_AT_FIRST = 12
 
 
 class ProbingEndedError(HarvesterError):
@@ -169,9 +171,16 @@ class ProbingClient(Client):
                 answer = wire.answer(*await wire.retrying(lambda: wire.fetch(url, {}), _ATTEMPTS))
         except SourceError as error:
             self._silences = self._silences + 1 if isinstance(error, OutageError) else 0
-            cannot_be_asked = not self._exchanges and not is_server_error(error)  # for lack of a token, say
-            if cannot_be_asked or self._silences >= _MOST_SILENCES or isinstance(error, QuotaError):
+            if self._is_hopeless(error):
                 raise
             return Exchange(url, self.url, error)
         self._silences = 0
         return Exchange(url, self.url, answer)
+
+    def _is_hopeless(self, error: SourceError) -> bool:
+        if self._silences >= _MOST_SILENCES or isinstance(error, QuotaError):
+            return True
+        if not self._exchanges:
+            return not is_server_error(error)  # it cannot be asked at all: for lack of a token, say
+        has_answered = any(each.answer for each in self._exchanges.values())
+        return not has_answered and len(self._exchanges) + 1 >= _MOST_ERRORS_AT_FIRST

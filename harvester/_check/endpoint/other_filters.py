@@ -20,7 +20,7 @@ from harvester._sources.searches.base import ABSENT, terms_in
 class _Key(NamedTuple):
     listing: str
     name: str
-    takes: str  # a "word", a local identifier ("url"), a "year", or a PID of this scheme
+    takes: str  # a "word", a local identifier ("url"), a bound of a date ("from", "to"), or a PID of this scheme
     field: str = ""  # the listed record's field that has the word or refers to the subject
     is_inverse: bool = False  # the subject refers to the listed record
 
@@ -44,7 +44,13 @@ _KEYS = (
     _Key("organisations", "cf.search.name", "word", "name"),
     _Key("grants", "cf.search.title", "word"),
     _Key("grants", "funding_agency.identifiers.value", "ror", "funding_agency"),
+    _Key("grants", "funding_agency.local_identifier", "url", "funding_agency"),
     _Key("grants", "beneficiaries.identifiers.value", "ror", "beneficiaries"),
+    _Key("grants", "beneficiaries.local_identifier", "url", "beneficiaries"),
+    _Key("grants", "contributions.by.identifiers.value", "orcid", "by"),
+    _Key("grants", "contributions.declared_affiliations.identifiers.value", "ror", "declared_affiliations"),
+    _Key("grants", "cf.duration.start.from", "from"),
+    _Key("grants", "cf.duration.start.to", "to"),
     _Key("venues", "cf.search.name", "word", "name"),
     _Key("topics", "cf.search.labels", "word"),
     _Key("datasources", "cf.search.name", "word", "name"),
@@ -52,6 +58,8 @@ _KEYS = (
 _UNTRIED = "taken; the sample has no value to try"
 _DATE_PARAMETERS = ("dateFrom", "from", "since", "modified_since", "updated_since")
 _LONG_AGO, _FAR_AHEAD = "1971-01-01", f"{ABSENT['year']}-01-01"
+#: For each bound, a date that every grant meets, and one that none does.
+_BOUNDS = {"from": ("1000-01-01", _FAR_AHEAD), "to": (_FAR_AHEAD, "1000-01-01")}
 
 
 async def settle_find_filters(survey: Survey, records: list[Record], listings: list[str]) -> None:
@@ -87,7 +95,8 @@ def _url(survey: Survey, listing: str, key: str, value: str) -> str:
 
 
 async def _try_values(survey: Survey, key: _Key, spellings: list[str]) -> Trial:
-    control, trials = _url(survey, key.listing, key.name, ABSENT[key.takes]), []
+    absent = _BOUNDS[key.takes][1] if key.takes in _BOUNDS else ABSENT[key.takes]
+    control, trials = _url(survey, key.listing, key.name, absent), []
     for url in [_url(survey, key.listing, key.name, each) for each in spellings] or [control]:
         trials.append(await try_filter(survey, url, control))
         if trials[-1].verdict in (Verdict.WORKS, Verdict.IGNORED):
@@ -101,6 +110,10 @@ def _values(
     """Listed records that meet the filter, each with the spellings of the value that `find` would send."""
     api = Api(survey.api, survey.profile, survey.base)
     for record in (each for each in records if each.form == FULL and f"{each.kind}s" == key.listing):
+        if key.takes in _BOUNDS:
+            if record.data.get("duration", {}).get("start"):
+                yield record, [_BOUNDS[key.takes][0]]
+            continue
         if key.takes == "word":
             text = record.data.get(key.field, "") if key.field else label_of(record.data)
             if words := [each for each in terms_in(text) if re.fullmatch("[a-z]{4,}", each)]:

@@ -17,7 +17,8 @@ async def settle_page_parameters(survey: Survey, listing: str) -> None:
     await _compare_two_answers(survey, listing)
     await _settle_first_page(survey, listing)
     await _settle_size(survey, listing)
-    await _avoid_skipping(survey, listing)
+    if survey.heeds_page_size:
+        await _avoid_skipping(survey, listing)
 
 
 async def fit_on_one_page(survey: Survey, listing: str) -> bool:
@@ -86,6 +87,7 @@ async def _settle_size(survey: Survey, listing: str) -> None:
         if parameter != given.size_parameter:
             survey.mend("page_size_ignored", f"{unheeded}, but it heeds `{parameter}`", {"size_parameter": parameter})
         elif unheeded.page:
+            survey.heeds_page_size = False
             survey.report("page_size_ignored", unheeded)
     for size in (given.page_size, *(each for each in _SIZES if each <= (given.page_size or _SIZES[0])), None):
         if (asked := await survey.first_page(listing, page_size=size)).page:

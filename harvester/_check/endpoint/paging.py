@@ -49,6 +49,8 @@ def _broken(survey: Survey, evidence: str) -> str:
 
 def _has_repeats(survey: Survey, walk: Walk) -> bool:
     """Reports them all, and says whether pages overlap. A last page that comes for any higher number is no repeat."""
+    if walk.counts_offsets and _gaps(survey, walk):
+        return False
     last = len(walk.sizes)
     is_last_again = walk.is_finished and sum(each.page == last for each in walk.repeated) == walk.sizes[-1]
     repeats = [each for each in walk.repeated if not (is_last_again and each.page == last)]
@@ -70,9 +72,18 @@ async def _judge_whole(survey: Survey, walk: Walk) -> str:
         return _broken(survey, f"{evidence}, as some came in place of others")
     if (beyond := _numbered(walk, len(walk.sizes))) and await _goes_on(survey, walk, beyond):
         return _broken(survey, f"{evidence}, and no link leads to {walk.asked(beyond)}, which has more")
-    if total - distinct > _MOST_DROPPED * total and not _gaps(survey, walk):
+    if _is_cut_off(survey, walk, total):
         return _broken(survey, evidence)
     return _allow_shortfall(survey, evidence, total - distinct, total, headroom=1.2)
+
+
+def _is_cut_off(survey: Survey, walk: Walk, total: int) -> bool:
+    """Of a listing that falls short: whether all that it lacks is at its end, as where a server pages only so deep."""
+    if _gaps(survey, walk):
+        return False
+    filled = list(filter(None, walk.sizes))
+    ends_on_a_full_page = len(filled) > 1 and filled[-1] == filled[0]
+    return ends_on_a_full_page or total - walk.state.distinct > _MOST_DROPPED * total
 
 
 async def _goes_on(survey: Survey, walk: Walk, url: str) -> bool:

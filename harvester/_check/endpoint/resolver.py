@@ -4,8 +4,11 @@ from harvester._check.endpoint.access import is_let_in
 from harvester._check.endpoint.client import Exchange
 from harvester._check.endpoint.listings import is_listing
 from harvester._check.endpoint.survey import Survey
+from harvester._identifiers.keys import pids_of
 from harvester._identifiers.pids import Pid, pid
-from harvester._sources.listed import id_of, listed_pids
+from harvester._net.client import Session
+from harvester._sources.contexts import read_answer
+from harvester._sources.listed import id_of
 from harvester._sources.lookup import path_segment
 from harvester._sources.searches.base import ABSENT
 
@@ -21,7 +24,7 @@ def schemes_in(asked: Exchange) -> dict[str, str] | None:
 
 
 async def survey_resolver(survey: Survey, held: list[Pid]) -> None:
-    """`held` are PIDs that the same source lists elsewhere."""
+    """`held` are PIDs from the same source's dump or API."""
     if not await is_let_in(survey, url := f"{survey.api}/list_schemes"):
         return
     listed = await survey.client.probe(url)
@@ -66,7 +69,12 @@ async def _ask_for_nothing(survey: Survey, schemes: dict[str, str]) -> None:
 
 async def _ask_for(survey: Survey, spelt: str, held: Pid) -> None:
     asked = (await _answers(survey, spelt, held.value))[0]
-    is_found = any(held.name in (one.name for one in listed_pids(each)) for each in asked.items)
+    is_found = await _carries(survey, asked, held)
     survey.outcomes[f"resolver: by {held.scheme}"] = "works" if is_found else "does not work"
     if not is_found:
-        survey.report("resolver_answer", f"{asked}, though its API lists a record with this {held.scheme}")
+        survey.report("resolver_answer", f"{asked}, though the source has a record with this {held.scheme}")
+
+
+async def _carries(survey: Survey, asked: Exchange, held: Pid) -> bool:
+    records = (await read_answer(asked.json, Session(survey.client), None))[0] if asked.ok else []
+    return any(each.name == held.name for record in records for each in pids_of(record.data))

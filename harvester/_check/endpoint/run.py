@@ -1,9 +1,10 @@
 """Checking a source's API and resolver, one step after another."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
+from harvester._check.data.records import DataCheck
 from harvester._check.endpoint import other_filters, services
 from harvester._check.endpoint.client import ProbingClient, ProbingEndedError
 from harvester._check.endpoint.identification import identify
@@ -23,14 +24,10 @@ from harvester._errors import SourceError
 from harvester._model.findings import Finding
 from harvester._model.kinds import COLLECTIONS
 from harvester._net.client import Client
-from harvester._read.settings import ReadSettings
-from harvester._sources.listed import listed_pids
+from harvester._runtime.threads import run_sync
 from harvester._sources.spool import Item
 from harvester._unpack.dump import Batch
 from harvester._unpack.framing import Entry
-
-#: Takes the records of one page, and how to read them.
-Reader = Callable[[Batch, ReadSettings], Awaitable[None]]
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ class EndpointReport:
     sampled: bool = False
 
 
-async def check_endpoint(real: Client, request: Request, read: Reader) -> EndpointReport:
+async def check_endpoint(real: Client, request: Request, data: DataCheck) -> EndpointReport:
     """The source's failures are findings."""
     client = ProbingClient(real, request.timeout)
     survey, samples, sampled = Survey(client), dict[str, Sample](), False
@@ -50,12 +47,11 @@ async def check_endpoint(real: Client, request: Request, read: Reader) -> Endpoi
         if real.source.api:
             async with _until_it_ends(survey):
                 await _probe_api(survey, samples, request)
-            sampled = await _read_listings(survey, samples, request, read)
+            sampled = await _read_listings(survey, samples, request, data)
         if real.source.resolver:
             client.url = real.source.resolver
-            held = [each for sample in samples.values() for node in sample.nodes for each in listed_pids(node)]
             async with _until_it_ends(survey):
-                await survey_resolver(survey, held)
+                await survey_resolver(survey, data.some_pids())
     finally:
         await client.close()
     notes = [*survey.beyond_mending(), *survey.notes]
@@ -116,13 +112,14 @@ def _is_read_whole(survey: Survey, listing: str) -> bool:
     return bool(harvested.get(listing)) if survey.profile.service else listing in harvested or not harvested
 
 
-async def _read_listings(survey: Survey, samples: dict[str, Sample], request: Request, read: Reader) -> bool:
+async def _read_listings(survey: Survey, samples: dict[str, Sample], request: Request, data: DataCheck) -> bool:
     """Gives the records to the data checks, and says whether any were left unread."""
     client, sampled = survey.client, False
     settings = client.registry.read_settings(client.name)
 
     async def read_page(listing: str, number: int, items: list[Item]) -> None:
-        await read(Batch(listing, COLLECTIONS[listing], [Entry(number, each.entry) for each in items]), settings)
+        batch = Batch(listing, COLLECTIONS[listing], [Entry(number, each.entry) for each in items])
+        await run_sync(data.add, batch, settings)
 
     for listing, sample in samples.items():
         if not (request.all and _is_read_whole(survey, listing)):

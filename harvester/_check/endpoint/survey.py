@@ -26,7 +26,7 @@ class Survey:
         self.base = client.registry.base_of(client.name)
         self.outcomes: dict[str, str] = {}  # of each listing and filter
         self.notes: list[str] = []
-        self.has_stable_ids = self.has_stable_order = True
+        self.has_stable_ids = self.has_stable_order = self.heeds_page_size = True
         self.largest_page: int | None = None  # where it cuts pages short of the size that is asked for
         self._examples: dict[str, dict[Example, None]] = {}
 

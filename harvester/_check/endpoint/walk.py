@@ -1,5 +1,6 @@
 """Going through a listing's pages as a harvest does, and keeping what shows how it pages."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -49,6 +50,11 @@ class Walk:
     def goes_on(self) -> bool:
         return self.state.next is not None and not self.failure
 
+    @property
+    def counts_offsets(self) -> bool:
+        """It then goes on by the records that came, so a page overlaps one from which some were dropped."""
+        return not self.state.linked and re.search(r"[?&]offset=\d", self.last_url) is not None
+
     def tally(self) -> str:
         declared = "" if self.state.total is None else f" of the {self.state.total:,} declared"
         came = f"{counted(len(self.sizes), 'page')} gave {counted(self.state.distinct, 'distinct record')}"
@@ -92,9 +98,14 @@ class Walk:
         self.last_url = self.state.next
         if answer.ok:
             return self._lister.page_in(answer, self.state.next)
-        if self.sizes and (answer.refused or answer.absent) and paging.is_past_the_end(self.state):
+        if self.sizes and (answer.refused or answer.absent) and self._is_past_the_end():
             return Page([])
         raise SourceError(summary_of(answer))
+
+    def _is_past_the_end(self) -> bool:
+        """As a harvest judges it, or would with a `shortfall`: the pages so far had room for the total."""
+        had_room = self.state.counted and len(self.sizes) * max(self.sizes) >= (self.state.total or 0)
+        return had_room or paging.is_past_the_end(self.state, self._lister.profile)
 
 
 def _within_sample(page: Page) -> tuple[Page, list[str]]:

@@ -16,7 +16,7 @@ sources:
 
   # catalogue:
   #   api: https://catalogue.example.org/skg-if/v1
-  #   profile: spec                 # or opencitations, openaire, cessda, teslaris, gotriple, doira
+  #   profile: spec                 # `harvester check catalogue` prints the one that it needs
   #   harvest: [products, persons]  # without this, only `resolve` asks it
   #   rate: 3                       # requests a second
   #   token_env: CATALOGUE_TOKEN    # the variable that holds the token

@@ -1,6 +1,5 @@
 """Linking segments into a graph, and writing its index."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,15 +12,14 @@ from harvester._graph import index
 from harvester._graph.aligning import join_aligned, share_out
 from harvester._graph.database import Database, attach_keys, attach_lists, batches, database, literal, run
 from harvester._graph.following import index_references
-from harvester._graph.graph import Graph
 from harvester._graph.jobs import GraphJob, Share
 from harvester._graph.linking import link
+from harvester._graph.sealing import sealed
 from harvester._graph.shares import align_share
 from harvester._identifiers.local import OTF
 from harvester._link.alignment import Slot
 from harvester._model.kinds import KINDS
 from harvester._model.records import NAMED
-from harvester._runtime.files import checksum, staged
 from harvester._store.holes import buffers_of
 
 #: So many shares are aligned here about as soon as the workers would have, with the database opened anew.
@@ -72,17 +70,17 @@ order by all
 
 def start_building(job: GraphJob) -> list[Share]:
     """Builds the whole graph, unless there is much to align. Then it stops, and gives the shares."""
-    draft = _empty_index(job)
+    _start_index(job.index)
     counts = {}
     if any(segment.rows for _, segment in job.layout.segments):
         with _opened(job) as db:
-            _link(db, job, draft)
+            _link(db, job)
             shares = share_out(db, job.curation, job.scratch)
             if len(shares) > _FEW_SHARES:
                 db.table("clusters").to_parquet(str(job.scratch / "clusters"))
                 return shares
             join_aligned(db, [slot for share in shares for slot in align_share(share)], job.scratch)
-            counts = _write_index(db, draft)
+            counts = _write_index(db, job.index)
     _finish(job, counts)
     return []
 
@@ -96,16 +94,15 @@ def resume_building(job: GraphJob, undecided: list[Slot]) -> None:
             file=literal(job.scratch / "clusters"),
         )
         join_aligned(db, undecided, job.scratch)
-        counts = _write_index(db, job.scratch / "index")
+        counts = _write_index(db, job.index)
     _finish(job, counts)
 
 
-def _empty_index(job: GraphJob) -> Path:
-    (draft := job.scratch / "index").mkdir()
-    for name in (*index.COLUMNS, *index.ALIGNMENT_COLUMNS, "signatures", "refusals.jsonl"):
+def _start_index(draft: Path) -> None:
+    draft.mkdir()
+    for name in (*index.COLUMNS, *index.ALIGNMENT_COLUMNS, "signatures", "compared", "refusals.jsonl"):
         (draft / name).touch()
     index.append(draft, "text_offsets", np.zeros(1))
-    return draft
 
 
 @contextmanager
@@ -118,24 +115,14 @@ def _opened(job: GraphJob) -> Iterator[Database]:
 
 def _finish(job: GraphJob, counts: dict[str, int]) -> None:
     """The database is closed by now, so that its memory is free for following the references."""
-    with staged(job.folder) as draft:
-        shutil.move(job.scratch / "index", draft)
-        (draft / "layout.json").write_bytes(orjson.dumps(job.layout))
-        (draft / "graph.json").write_bytes(orjson.dumps({"entities": counts, "sizes": {}}))
-        index_references(Graph(draft), draft, job.resources.processes)
-        _seal(draft, counts)
+    with sealed(job, counts) as graph:
+        index_references(graph, graph.folder, job.resources.processes)
 
 
-def _seal(draft: Path, counts: dict[str, int]) -> None:
-    files = sorted(file for file in draft.iterdir() if file.name != "graph.json")
-    sizes = {file.name: file.stat().st_size for file in files}
-    about = {"entities": counts, "sizes": sizes, "checksums": {file.name: checksum(file) for file in files}}
-    (draft / "graph.json").write_bytes(orjson.dumps(about))
-
-
-def _link(db: Database, job: GraphJob, draft: Path) -> None:
-    with (draft / "refusals.jsonl").open("wb") as log:
+def _link(db: Database, job: GraphJob) -> None:
+    with (job.index / "refusals.jsonl").open("wb") as log:
         link(db, job.curation, lambda refusal: log.writelines([orjson.dumps(refusal._asdict()), b"\n"]))
+    _copy(db, job.index, "select id from compared order by id", "compared")
 
 
 def _write_index(db: Database, draft: Path) -> dict[str, int]:

@@ -41,7 +41,8 @@ ALIGNMENT_COLUMNS = {
     "pairings.entity": "<u4",
     "pairings.named": "<u4",
 }
-_TYPES = COLUMNS | REFERENCE_COLUMNS | ALIGNMENT_COLUMNS
+#: `compared` has, in order, the records whose labels a rule of linking read, or would read if they differed.
+_TYPES = COLUMNS | REFERENCE_COLUMNS | ALIGNMENT_COLUMNS | {"compared": "<u4"}
 
 
 def append(folder: Path, name: str, values: NDArray[Any]) -> None:

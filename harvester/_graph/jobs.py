@@ -20,6 +20,11 @@ class GraphJob:
     scratch: Path
     resources: Resources
 
+    @property
+    def index(self) -> Path:
+        """Where the graph's first files are written."""
+        return self.scratch / "index"
+
 
 class Share(NamedTuple):
     """Some of the works whose lists must be aligned."""

@@ -48,15 +48,18 @@ create or replace table contested as
     having min(high) filter (role = {PRIMARY}) != max(high) filter (role = {PRIMARY})
         or (bool_or(kind = {person}) and bool_or(kind = {organisation}))
         or bool_or(role = {SERIES});
-insert into contested
-    select component from facts where role = {URL} and kind in ({product}, {person}, {agent})
-    group by component, source
-    having min(high) != max(high) and min(label) != max(label);
+create table repeats as
+    select component, min(label) != max(label) as labels_differ
+    from facts where role = {URL} and kind in ({product}, {person}, {agent})
+    group by component, source having min(high) != max(high);
+insert into contested select component from repeats where labels_differ;
 insert into contested
     select component from facts where family_name is not null
     group by component having min(family_name) != max(family_name);
 insert into contested select component from components semi join curated_records using (id);
-drop table facts;
+insert into compared
+    select id from components semi join (from contested union all select component from repeats) using (component);
+drop table facts; drop table repeats;
 insert into clusters select id, component from components anti join contested using (component)
 """
 
@@ -103,7 +106,10 @@ drop table awards; drop table agent_keys
 
 
 def link(db: Database, curation: Curation, refused: Callable[[Refusal], None]) -> None:
-    """From the view `keys`, makes the table `clusters (id, cluster)`. A record that it lacks is alone."""
+    """From the view `keys`, makes the table `clusters (id, cluster)`. A record that it lacks is alone.
+
+    The table `compared (id)` has those whose labels count.
+    """
     lines = curation.lines()
     columns = {
         "line": pa.array([n for n, _ in lines], pa.int32()),
@@ -116,6 +122,7 @@ def link(db: Database, curation: Curation, refused: Callable[[Refusal], None]) -
         create table curated_records as
             select distinct id, line from keys join curated using (name) where {any} and role <= {FAULT};
         create table clusters (id uinteger, cluster uinteger);
+        create table compared (id uinteger);
         create view other_keys as from keys where kind != {grant};
         create table grant_keys as
             select id, source, family, kind, role, name, high, low, label from keys where kind = {grant}

@@ -1,5 +1,6 @@
 """A number for each entity that sums up all that it is fused from. While it holds, the entity has not changed."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from harvester._graph import index
 from harvester._graph.targets import UNKNOWN
 from harvester._model.records import NAMED
-from harvester._store.hashing import hashes
+from harvester._store.hashing import hashes, hashes_in
 from harvester._store.segments import RowFacts
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class SignatureWriter:
         self._graph, self._scratch = graph, folder / "url_hashes"
         with self._scratch.open("wb") as file:
             for start in range(0, len(graph), _STEP):
-                file.write(hashes(graph.entity_urls.slice(start, _STEP).to_pylist())[0].data)
+                file.write(hashes_in(graph.entity_urls.slice(start, _STEP).cast(pa.string()))[0].data)
         self._urls = np.memmap(self._scratch, "<u8", "r")
         index.append(folder, "signatures", self._urls)
         self._sums = np.memmap(folder / "signatures", "<u8", "r+")
@@ -36,16 +37,10 @@ class SignatureWriter:
 
     def add(self, at: int, facts: RowFacts, references: pa.Table, targets: NDArray[np.int64]) -> None:
         """For the segment at this place in the layout."""
-        graph, rows = self._graph, references["row"].to_numpy()
-        urls = np.where(targets == UNKNOWN, references["high"].to_numpy(), self._urls[targets])
-        firsts = np.cumsum(counts := np.bincount(rows, minlength=len(facts.forms))) - counts
-        places = (np.arange(len(rows)) - firsts[rows]).astype(np.uint64)
-        records = facts.digests + _mixed(facts.sizes.astype(np.uint64) << np.uint64(8) | facts.forms)
-        np.add.at(records, rows, _mixed(urls + places))
-        priority = graph.layout.segments[at][0]
-        source = hashes([f"{priority} {graph.layout.sources[priority]}"])[0]
+        graph = self._graph
         entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]]
-        np.add.at(np.asarray(self._sums), entities, _mixed(records + source))
+        own = record_signatures(graph, at, facts, references, targets, self._urls.__getitem__)
+        np.add.at(np.asarray(self._sums), entities, own)
         named = entities[facts.forms == NAMED]
         self._unsigned.append(named[graph.member_counts(named) > 1])
 
@@ -58,6 +53,30 @@ class SignatureWriter:
         self._sums.flush()
         del self._sums, self._urls
         self._scratch.unlink()
+
+
+def record_signatures(
+    graph: "Graph",
+    at: int,
+    facts: RowFacts,
+    references: pa.Table,
+    targets: NDArray[np.int64],
+    hashes_of_urls: Callable[[NDArray[np.int64]], NDArray[np.uint64]],
+) -> NDArray[np.uint64]:
+    """What each record of a segment adds to its entity's signature."""
+    rows = references["row"].to_numpy()
+    urls = np.where(targets == UNKNOWN, references["high"].to_numpy(), hashes_of_urls(np.maximum(targets, 0)))
+    firsts = np.cumsum(counts := np.bincount(rows, minlength=len(facts.forms))) - counts
+    places = (np.arange(len(rows)) - firsts[rows]).astype(np.uint64)
+    records = facts.digests + _mixed(facts.sizes.astype(np.uint64) << np.uint64(8) | facts.forms)
+    np.add.at(records, rows, _mixed(urls + places))
+    priority = graph.layout.segments[at][0]
+    return _mixed(records + hashes([f"{priority} {graph.layout.sources[priority]}"])[0])
+
+
+def url_hashes(graph: "Graph", entities: NDArray[np.int64]) -> NDArray[np.uint64]:
+    distinct, which = np.unique(entities, return_inverse=True)
+    return hashes_in(graph.entity_urls.take(distinct).cast(pa.string()))[0][which]
 
 
 def _mixed(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:

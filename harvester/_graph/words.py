@@ -60,7 +60,7 @@ def _letters() -> NDArray[np.uint8]:
 class Words:
     def __init__(self, folder: Path) -> None:
         offsets, data = (index.mapped(folder, name) for name in ("word_offsets", "words"))
-        self._texts = pa.Array.from_buffers(
+        self.texts = pa.Array.from_buffers(
             pa.large_binary(), len(offsets) - 1, [None, *map(pa.py_buffer, (offsets, data))]
         )
 
@@ -70,7 +70,7 @@ class Words:
         """Those that have all of them, as `whole` words or not. The longest goes first, as it is likely the rarest."""
         found = None if among is None else among.astype(np.int64)
         for word in sorted(words, key=len, reverse=True):
-            texts = self._texts if found is None else self._texts.take(found)
+            texts = self.texts if found is None else self.texts.take(found)
             sought = f" {word} " if whole else word
             has_it = pc.match_substring_regex(texts, "".join(f"\\x{byte:02x}" for byte in sought.encode()))
             at = pc.indices_nonzero(has_it).to_numpy().astype(np.int64)

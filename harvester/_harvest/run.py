@@ -28,7 +28,7 @@ from harvester._store.manifest import Layout, Manifest, Run, SourceState
 from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
-LINKER_VERSION = 3
+LINKER_VERSION = 4
 #: A source is due a little early, so that cron's jitter does not skip a night.
 _DUE_EARLY, _MOST_EARLY = 0.02, 600
 _RETRY_FAILED_AFTER = 3600
@@ -88,6 +88,7 @@ class _Harvest:
         await run_sync(upkeep.clear_scratch, store)
         with timed("checking the store"):
             await run_sync(self._check_segments)
+        earlier = self._reusable_graph()
         await map_concurrently(lambda name: self._take(name, self._request.mode), chosen)
         mended = [name for name in self._states if self._is_damaged(name)]
         await map_concurrently(self._mend, mended)
@@ -96,7 +97,7 @@ class _Harvest:
         layout = self._layout()
         graph = self._graph_name(layout)
         with timed("linking"):
-            counts = await run_sync(self._link, store.graphs / graph, layout) if graph else {}
+            counts = await run_sync(self._link, store.graphs / graph, layout, earlier) if graph else {}
         report = self._report([*chosen, *mended], counts, self._shared.run)
         manifest = Manifest(sources=self._states, runs=[*before.runs, Run(report, graph)][-self._registry.keep_runs :])
         with timed("publishing"):
@@ -189,13 +190,19 @@ class _Harvest:
         curation = self._registry.curation
         return digest_of(LINKER_VERSION, layout, curation.same, curation.different, curation.aligns)
 
-    def _link(self, folder: Path, layout: Layout) -> dict[str, int]:
+    def _reusable_graph(self) -> Path | None:
+        """The published one, if it was linked by today's rules and its segments are intact. Ask before harvesting."""
+        layout, name = self._layout(), self._before.graph
+        is_intact = all(segment.name in self._shared.intact for _, segment in layout.segments)
+        return self._store.graphs / name if name and name == self._graph_name(layout) and is_intact else None
+
+    def _link(self, folder: Path, layout: Layout, earlier: Path | None) -> dict[str, int]:
         if (counts := upkeep.intact_counts(folder)) is not None:
             return counts
         self._request.progress(Progress("linking", 0, None))
         with self._store.scratch() as scratch:
             job = GraphJob(folder, layout, self._registry.curation, scratch, self._request.resources)
-            counts = build_graph(job, self._shared.workers, layout.size < SMALL)
+            counts = build_graph(job, earlier, self._shared.workers, layout.size < SMALL)
         self._request.progress(Progress("linking", 1, 1))
         return counts
 

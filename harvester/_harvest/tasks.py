@@ -1,20 +1,27 @@
 """The tasks that build a graph. Each imports Arrow and DuckDB itself, so that the coordinator need not."""
 
+from pathlib import Path
+
 from harvester._graph.jobs import GraphJob, Share
 from harvester._link.alignment import Slot
 from harvester._runtime.files import read_json
 from harvester._runtime.workers import Workers
 
 
-def build_graph(job: GraphJob, workers: Workers, small: bool) -> dict[str, int]:
-    """Gives the number of entities of each kind."""
-    if shares := workers.run_here(_start, job, small):
+def build_graph(job: GraphJob, earlier: Path | None, workers: Workers, small: bool) -> dict[str, int]:
+    """Gives the number of entities of each kind. `earlier` is a graph that it may be a mere revision of."""
+    if shares := workers.run_here(_start, (job, earlier), small):
         undecided = [slot for slots in workers.map(_align, shares, small) for slot in slots]
         workers.run_here(_resume, (job, undecided), small)
     return dict(read_json(job.folder / "graph.json")["entities"])
 
 
-def _start(job: GraphJob) -> list[Share]:
+def _start(given: tuple[GraphJob, Path | None]) -> list[Share]:
+    from harvester._graph.revising import revise
+
+    job, earlier = given
+    if earlier and revise(earlier, job):
+        return []
     from harvester._graph.building import start_building
 
     return start_building(job)

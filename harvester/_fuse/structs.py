@@ -15,6 +15,8 @@ from harvester._model.records import Json
 from harvester._model.vocabulary import Field, Fuse, Shape, Struct
 
 Combine = Callable[[list[Any]], Any]
+#: One list's contributions in one role, by their agent or, if they have none, by their position.
+_Mentions = dict[str | int, list[Json]]
 
 #: An object is compared with at most this many others that have its key, so that no list is quadratic.
 _MAX_CANDIDATES = 20
@@ -82,7 +84,7 @@ def _combiner(field: Field) -> Combine | None:
 
 
 def _united(lists: list[list[Any]]) -> list[Any]:
-    return values.distinct(chain.from_iterable(lists))
+    return values.distinct(list(chain.from_iterable(lists)))
 
 
 def _united_words(lists: list[list[str]]) -> list[str]:
@@ -92,8 +94,10 @@ def _united_words(lists: list[list[str]]) -> list[str]:
 def _single(struct: Struct, nodes: list[Json]) -> Json:
     """The first object, completed from those that do not contradict it."""
     first = nodes[0]
-    if struct.name in ("dates", "related_products"):  # these only group lists; rewriting leaves no repeated reference
-        return first if struct.name != "dates" and nodes.count(first) == len(nodes) else combine(nodes, struct)
+    if nodes.count(first) == len(nodes) and struct.name != "dates":  # one list of dates can repeat itself
+        return first
+    if struct.name in ("dates", "related_products"):  # these only group lists
+        return combine(nodes, struct)
     if struct.name == "type":
         first = next((node for node in nodes[1:] if node != first and tells_more(node, first)), first)
     others = [node for node in nodes if node != first and not _contradict(first, node, struct)]
@@ -139,26 +143,36 @@ def _place(manifestation: Json) -> tuple[str | None, str | None]:
 
 def _fold(nodes: list[Json], struct: Struct, keys_of: Callable[[Json], list[Any]]) -> list[Json]:
     """Folds objects that share a key and do not contradict each other, until no two are left that do."""
-    while True:
-        groups: list[list[Json]] = []
-        heads: list[Json] = []  # each group's single values, to compare newcomers with
-        by_key: dict[Any, list[int]] = defaultdict(list)
-        for node in nodes:
-            keys = keys_of(node)
-            candidates = sorted({at for key in keys for at in by_key[key]})[:_MAX_CANDIDATES]
-            at = next((at for at in candidates if not _contradict(heads[at], node, struct)), len(groups))
-            if at == len(groups):
-                groups.append([node])
-                heads.append(node)
-            else:
+    while len(nodes) > 1:
+        keys = list(map(keys_of, nodes))
+        if len(set().union(*keys)) == sum(map(len, keys)):
+            break
+        folded = _folded_once(nodes, keys, struct)
+        if len(folded) == len(nodes):
+            break
+        nodes = folded
+    return nodes
+
+
+def _folded_once(nodes: list[Json], keys_of_each: list[list[Any]], struct: Struct) -> list[Json]:
+    groups: list[list[Json]] = []
+    heads: list[Json] = []  # each group's single values, to compare newcomers with; of one or two, all their values
+    by_key: dict[Any, list[int]] = defaultdict(list)
+    for node, keys in zip(nodes, keys_of_each, strict=True):
+        for at in sorted({at for key in keys for at in by_key[key]})[:_MAX_CANDIDATES]:
+            head = heads[at] if len(groups[at]) == 1 else _without_lists(heads[at])
+            if not _contradict(head, node, struct):
                 groups[at].append(node)
-                heads[at] = _without_lists(combine([heads[at], node], struct))
-            for key in keys:
-                if len(by_key[key]) < _MAX_CANDIDATES and at not in by_key[key]:
-                    by_key[key].append(at)
-        if len(groups) == len(nodes):
-            return nodes
-        nodes = [combine(group, struct) if len(group) > 1 else group[0] for group in groups]
+                heads[at] = combine([head, node], struct)
+                break
+        else:
+            at = len(groups)
+            groups.append([node])
+            heads.append(node)
+        for key in keys:
+            if len(by_key[key]) < _MAX_CANDIDATES and at not in by_key[key]:
+                by_key[key].append(at)
+    return [combine(group, struct) if len(group) > 2 else head for group, head in zip(groups, heads, strict=True)]
 
 
 def _without_lists(node: Json) -> Json:
@@ -169,7 +183,7 @@ def _by_pid(struct: Struct, lists: list[list[Json]]) -> list[Json]:
     nodes = lists[0] if lists.count(lists[0]) == len(lists) else list(chain.from_iterable(lists))
     if len(nodes) == 1:
         return [_tidy(nodes[0], struct)]
-    return values.distinct(_fold(values.distinct(_tidy(node, struct) for node in nodes), struct, own_pids))
+    return values.distinct(_fold(values.distinct([_tidy(node, struct) for node in nodes]), struct, own_pids))
 
 
 def _tidy(node: Json, struct: Struct) -> Json:
@@ -181,7 +195,7 @@ def _tidy(node: Json, struct: Struct) -> Json:
 
 
 def own_pids(manifestation: Json) -> list[str]:
-    pids = (pid(each["scheme"], each["value"]) for each in manifestation.get("identifiers", ()))
+    pids = [pid(each["scheme"], each["value"]) for each in manifestation.get("identifiers", ())]
     return [each.name for each in pids if each.valid and not each.name.startswith("issn:")]
 
 
@@ -197,20 +211,33 @@ def _by_role(struct: Struct, lists: list[list[Json]]) -> list[Json]:
         if len({each.get("by") for each in first}) == len(first):
             return first
         lists = [first]
-    by_role: dict[str, list[dict[Any, list[Json]]]] = defaultdict(list)
+    by_role: dict[str, list[_Mentions]] = defaultdict(list)
     for contributions in lists:
-        agents: dict[str, dict[Any, list[Json]]] = defaultdict(lambda: defaultdict(list))
+        own: dict[str, _Mentions] = defaultdict(dict)
         for position, each in enumerate(contributions):
-            agents[each.get("role", "author")][each.get("by", position)].append(each)
-        for role, listed in agents.items():
+            own[each.get("role", "author")].setdefault(each.get("by", position), []).append(each)
+        for role, listed in own.items():
             by_role[role].append(listed)
-    fused = []
-    for candidates in by_role.values():
-        best = min(candidates, key=lambda listed: (-len(listed), sum(OTF in str(agent) for agent in listed)))
-        mentions = {agent: list(own) for agent, own in best.items()}
-        for listed in (each for each in candidates if each is not best):
-            for agent in (each for each in listed if type(each) is str and each in mentions):
-                # A rank is a place in its own list only.
-                mentions[agent] += [{k: v for k, v in each.items() if k != "rank"} for each in listed[agent]]
-        fused += [combine(each, struct) if len(each) > 1 else each[0] for each in mentions.values()]
-    return fused
+    mentions = chain.from_iterable(_completed(candidates).values() for candidates in by_role.values())
+    return [combine(each, struct) if len(each) > 1 else each[0] for each in mentions]
+
+
+def _completed(candidates: list[_Mentions]) -> _Mentions:
+    """The best of a role's lists, to which the others' mentions of its agents are added."""
+    longest = max(map(len, candidates))
+    best, *rivals = (listed for listed in candidates if len(listed) == longest)
+    if rivals:
+        best = min(best, *rivals, key=lambda listed: sum([OTF in str(agent) for agent in listed]))
+    for listed in candidates:
+        if listed is not best:
+            for agent, others in listed.items():
+                if type(agent) is str and agent in best:
+                    best[agent] += map(_without_rank, others)
+    return best
+
+
+def _without_rank(contribution: Json) -> Json:
+    """A rank is a place in its own list only."""
+    copy = contribution.copy()
+    copy.pop("rank", None)
+    return copy

@@ -12,8 +12,13 @@ import orjson
 from harvester._model.records import Json
 from harvester._runtime.text import without_markup
 
+#: So few items are compared with each other sooner than they are serialised.
+_FEW = 8
 
-def distinct(items: Iterable[Any]) -> list[Any]:
+
+def distinct(items: list[Any]) -> list[Any]:
+    if len(items) <= _FEW and sum(map(items.count, items)) == len(items):
+        return items
     first: dict[Any, Any] = {}
     for item in items:
         first.setdefault(item if type(item) is str else orjson.dumps(item, option=orjson.OPT_SORT_KEYS), item)
@@ -91,7 +96,7 @@ _PADDING = re.compile(r"(?:(?:-01)?-01)?T00:00:00$|T00:00:00(?:\.0+)?(?:Z|\+00:0
 
 def _stem(date: str) -> str:
     """The part of a date that says something."""
-    return _PADDING.sub("", date)
+    return _PADDING.sub("", date) if "T" in date else date
 
 
 def _coarser(stem: str) -> set[str]:
@@ -118,6 +123,8 @@ def date(values: list[str]) -> str:
 
 def united_dates(lists: list[list[str]]) -> list[str]:
     """As `dates`, and a padded year gives way to another record's date in that year."""
+    if len(lists[0]) == 1 and lists.count(lists[0]) == len(lists):
+        return lists[0]
     found = dates(chain.from_iterable(lists))
     if len(found) == 1 or len(lists) == 1:
         return found

@@ -11,14 +11,13 @@ from xxhash import xxh3_128_hexdigest
 
 from harvester._identifiers.as_sent import read_pid
 from harvester._identifiers.local import STABLE_OTF, is_url
+from harvester._identifiers.pids import DOI_RESOLVER
 from harvester._model.ontology import PREFIXES, TERMS
 from harvester._model.records import Json
 from harvester._read.crosswalks.draft import Draft, identifiers, present
 from harvester._read.dates import iso_date
 
 T = TypeVar("T")
-
-DOI_RESOLVER = "https://doi.org/"
 
 _needs_no_escape = re.compile(r"[a-z0-9./_:;()-]+").fullmatch
 # Ends as no template's DOI does, and is canonical and fit for a URL as it stands: nearly all, once in lower case.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from harvester._fuse.structs import own_pids, reordered
+from harvester._fuse.structs import field_order, own_pids, reordered
 from harvester._model.records import Json
 from harvester._model.typed import Column, TypedRecords
 from harvester._model.vocabulary import ENTITIES, Field, Fuse, Shape, Struct
@@ -46,9 +46,8 @@ def final_form(data: Json) -> Json | None:
 
 @lru_cache(1024)
 def _outline(struct: Struct, names: tuple[str, ...], head: tuple[str, ...] = ()) -> _Outline:
-    known = [field for field in struct.fields if field.name in names]
-    order = [*head, *(field.name for field in known), *sorted(set(names) - {*head, *struct.by_name})]
-    tests = [(field.name, test) for field in known if (test := _test_of(field))]
+    order = [*head, *(name for name in field_order(struct, names) if name not in head)]
+    tests = [(field.name, test) for field in struct.fields if field.name in names and (test := _test_of(field))]
     return _Outline(None if order == list(names) else order, tests)
 
 

@@ -42,7 +42,7 @@ class Rewrites:
         if not self._values or not records:
             return
         holders: dict[str, list[Record]] = {}
-        for record in records:
+        for record in (each for each in records if "identifiers" in each.data or each.kind == "product"):
             for value in {each["value"] for each in _identifiers_in(record.data)}:
                 holders.setdefault(value, []).append(record)
         for canonical, sent in dict.fromkeys(self._values):

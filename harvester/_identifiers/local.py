@@ -13,7 +13,8 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://[^/\s]")
 _NOT_IN_IRI = r"[\x00-\x20\x7f-\x9f<>\"{}|\\^`\u2028\u2029]|%(?![0-9A-Fa-f]{2})"
 _UNFIT_IN_URL = re.compile(_NOT_IN_IRI)
 _UNFIT_IN_PATH = re.compile(_NOT_IN_IRI + r"|[\[\]]")
-_is_usual_url = re.compile(r"https?://[\w.-][\w./:;()#-]*+", re.ASCII).fullmatch
+#: Matches a URL that needs no escaping, as nearly all do.
+is_usual_url = re.compile(r"https?://[\w.-][\w./:;()#-]*+", re.ASCII).fullmatch
 _VOLATILE = re.compile(rb'otf___(?!stable___)[^"\\]*')
 
 
@@ -28,7 +29,7 @@ def as_base(base: str) -> str:
 
 
 def local_url(identifier: str, base: str) -> str:
-    if _is_usual_url(identifier):
+    if is_usual_url(identifier):
         return identifier
     identifier = identifier.strip()
     if is_url(identifier):

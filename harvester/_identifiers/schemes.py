@@ -9,8 +9,6 @@ from collections.abc import Callable
 from operator import mul
 from urllib.parse import unquote
 
-from stdnum import isbn, issn
-
 from harvester._identifiers.damage import mended, without_query
 from harvester._identifiers.hosts import RESOLVERS, URL_START
 
@@ -112,12 +110,15 @@ _strip_isbn = _stripper("e?-?isbn(?:-?1[03])?|urn")
 
 
 _is_usual_issn = re.compile("(?!0000-0000)[0-9]{4}-[0-9]{3}[0-9X]").fullmatch
+_is_usual_isbn = re.compile("97[89][0-9]{10}").fullmatch
 
 
 def _issn(value: str) -> str | None:
     if _is_usual_issn(value):  # stdnum takes ten times as long
         total = sum(map(mul, map("0123456789X".index, value.replace("-", "")), range(8, 0, -1)))
         return value if total % 11 == 0 else None
+    from stdnum import issn  # slow to import
+
     digits = _SEPARATORS.sub("", _strip_issn(value)).upper()
     valid = digits.isascii() and digits.strip("0") and issn.is_valid(digits)
     return str(issn.format(digits)) if valid else None
@@ -125,6 +126,10 @@ def _issn(value: str) -> str | None:
 
 def _isbn(value: str) -> str | None:
     digits = _SEPARATORS.sub("", _strip_isbn(value)).upper()
+    if _is_usual_isbn(digits):
+        return digits if sum(map(int, digits + digits[1::2] * 2)) % 10 == 0 else None
+    from stdnum import isbn
+
     valid = digits.isascii() and digits.strip("0") and len(digits) in (10, 13) and isbn.is_valid(digits)
     return str(isbn.compact(isbn.to_isbn13(isbn.compact(digits)))) if valid else None
 

@@ -10,7 +10,7 @@ import xxhash
 from harvester._errors import RecordError
 from harvester._identifiers.as_sent import Rewrites
 from harvester._identifiers.keys import keys_of
-from harvester._identifiers.local import STABLE_OTF, is_url, is_volatile, with_kind, without_volatile_ids
+from harvester._identifiers.local import STABLE_OTF, is_url, is_usual_url, is_volatile, with_kind, without_volatile_ids
 from harvester._model.kinds import Kind
 from harvester._model.records import EMBEDDED, FULL, NAMED, Json, Record, Role
 from harvester._model.vocabulary import ENTITIES, NAME_FIELD, Field, Shape, Struct
@@ -42,8 +42,8 @@ _ID_KEYS = ("local_identifier", "local identifier", "@id")
 _HEAD_KEYS = frozenset({*_ID_KEYS, *TYPE_KEYS, "@context", "same_as", "harvested_from"})
 _WITH_PIDS, _LINKING = frozenset({"identifiers", "manifestations", "same_as"}), {Role.PRIMARY, Role.LESSER}
 _PLANS = {kind: plan_of(struct, _HEAD_KEYS) for kind, struct in ENTITIES.items()}
-# Ids that only need the base put before them, and those that need nothing: nearly all.
-_SIMPLE, _ABSOLUTE = (re.compile(each, re.ASCII).fullmatch for each in (r"[\w.-]++", r"https?://[\w.-][\w./:-]*+"))
+#: Matches an id that only needs the base put before it.
+_SIMPLE = re.compile(r"[\w.-]++", re.ASCII).fullmatch
 
 
 def identifier_of(node: Json) -> str | None:
@@ -143,19 +143,19 @@ class Normaliser:
         return out
 
     def _url(self, sent: str) -> str:
-        return sent if _ABSOLUTE(sent) else self.context.base + sent if _SIMPLE(sent) else self.context.url(sent)
+        return sent if is_usual_url(sent) else self.context.base + sent if _SIMPLE(sent) else self.context.url(sent)
 
     def _plain_reference(self, sent: str) -> str | None:
-        if self._minted:
+        if sent in self._minted:
             return None
-        return sent if _ABSOLUTE(sent) else self.context.base + sent if self._is_simple(sent) else None
+        return sent if is_usual_url(sent) else self.context.base + sent if self._is_simple(sent) else None
 
     def _plain_references(self, sent: list[Any]) -> list[str] | None:
         if len(sent) == 1:
             return [url] if type(sent[0]) is str and (url := self._plain_reference(sent[0])) else None
-        if self._minted or set(map(type, sent)) != {str}:
+        if set(map(type, sent)) != {str} or (self._minted and not self._minted.keys().isdisjoint(sent)):
             return None
-        if all(map(_ABSOLUTE, sent)):
+        if all(map(is_usual_url, sent)):
             return sent
         return list(map(self.context.base.__add__, sent)) if all(map(self._is_simple, sent)) else None
 
@@ -181,10 +181,10 @@ class Normaliser:
             return
         field = step.field
         found: Any
-        if field.shape is Shape.REFERENCE:
+        if field.target:
             place = f"{node.get('role')} {node.get('rank') or position}" if field.name == "by" else ""
             found = [url for item in listed(value) if (url := self._reference(item, field, place))]
-        elif field.shape is Shape.STRUCT:
+        elif field.struct:
             is_pairs = isinstance(value, list) and value and field.name in ("dates", "related_products")
             found = self._objects([_as_object(value, field, step.plan.struct)] if is_pairs else listed(value), step)
         else:
@@ -203,6 +203,8 @@ class Normaliser:
         assert field.target
         if isinstance(sent, dict):
             return self._embedded(sent, field.target, place) if sent else None
+        if type(sent) is str and (url := self._plain_reference(sent)):
+            return url
         if isinstance(sent, list | bool):
             raise values.wrong_shape(field.name, sent, "a reference")
         values.check_extension(sent, 0, self._exact)
@@ -262,7 +264,7 @@ def _has_linking_pid(record: Record) -> bool:
 
 def _check_id(node: Json, exact: bool) -> None:
     """Two long numbers must not become one float."""
-    if type(node.get("local_identifier")) is not str:
+    if type(node.get("local_identifier")) is not str and not node.keys().isdisjoint(_ID_KEYS):
         values.check_extension([node.get(key) for key in _ID_KEYS], 4, exact)
 
 

@@ -74,7 +74,7 @@ class ReferenceCollector:
         as_taken = np.argsort(holes.fields.astype(np.uint16) * len(KINDS) + kinds[holes.rows], kind="stable")
         sources = np.empty_like(as_taken)
         sources[as_taken] = np.arange(len(as_taken))
-        urls = pa.array([url for key in sorted(self._urls) for url in self._urls[key]], pa.string())
+        urls = pa.array(list(chain.from_iterable(map(self._urls.__getitem__, sorted(self._urls)))), pa.string())
         roles = pa.array([str(role) for kind in sorted(self._roles) for role in self._roles[kind]], pa.string())
         is_other_field = holes.fields != FIELD_NUMBERS["by"]  # which is the first, so its URLs are too
         return urls.take(sources), roles.dictionary_encode().take(pa.array(sources, mask=is_other_field))

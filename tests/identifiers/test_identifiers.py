@@ -119,3 +119,8 @@ def test_canonicalising_twice_equals_once(scheme, value):
 def test_an_issn_in_its_usual_spelling_is_judged_as_in_any_other():
     for usual in (f"{start}{check}" for start in ("0000-000", "0317-847", "2434-561") for check in "0123456789X"):
         assert pid("issn", usual).valid == pid("issn", usual.replace("-", "")).valid
+
+
+def test_an_isbn_of_13_digits_needs_its_check_digit():
+    for valid in ("9780306406157", "9791090636071"):
+        assert [each for check in "0123456789" if pid("isbn", each := valid[:-1] + check).valid] == [valid]

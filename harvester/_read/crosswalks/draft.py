@@ -10,7 +10,7 @@ from xxhash import xxh3_128_hexdigest
 from harvester._identifiers.as_sent import read_pid
 from harvester._identifiers.keys import role_of
 from harvester._identifiers.local import STABLE_OTF, local_url
-from harvester._identifiers.pids import pid
+from harvester._identifiers.pids import Pid, pid
 from harvester._model.kinds import Kind
 from harvester._model.records import EMBEDDED, FULL, Json, Record, Role
 from harvester._read.crosswalks.shapes import shaped
@@ -27,8 +27,12 @@ def present(**fields: Any) -> Json:
 
 def identifiers(pairs: Iterable[tuple[str, str | None]]) -> list[Json]:
     """Canonical and each once, from pairs of scheme and value."""
-    found = dict.fromkeys(read_pid(scheme, value) for scheme, value in pairs if value and not value.isspace())
-    return [{"scheme": each.scheme, "value": each.value} for each in found]
+    found: dict[Pid, Json] = {}
+    for scheme, value in pairs:
+        if value and not value.isspace():
+            each = read_pid(scheme, value)
+            found[each] = {"scheme": each.scheme, "value": each.value}
+    return list(found.values())
 
 
 class Draft:
@@ -71,8 +75,7 @@ class Draft:
         if not fields:
             return None
         seed = orjson.dumps(fields)
-        pids = fields.get("identifiers", ())
-        if not any(role_of(pid(each["scheme"], each["value"]), kind) in _LINKING for each in pids):
+        if "identifiers" not in fields or not _has_linking_pid(fields["identifiers"], kind):
             seed += f"\n{self.url}\n{place}".encode()
         url = f"{self._base}{STABLE_OTF}{kind}-{xxh3_128_hexdigest(seed)}"
         self._mentioned[url, kind] = self._record(url, kind, fields, EMBEDDED)
@@ -80,3 +83,7 @@ class Draft:
 
     def _record(self, url: str, kind: Kind, fields: Json, form: int) -> Record:
         return Record(url, kind, {"local_identifier": url, "entity_type": kind, **fields}, form, url, self._base, [])
+
+
+def _has_linking_pid(listed: list[Json], kind: Kind) -> bool:
+    return any(role_of(pid(each["scheme"], each["value"]), kind) in _LINKING for each in listed)

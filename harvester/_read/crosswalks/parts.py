@@ -161,7 +161,9 @@ def person(
     family: str | None = None,
 ) -> str | None:
     """On the fly even with an ORCID: under the ORCID's URL, no guard could part two people who were given the same."""
-    fields = present(identifiers=identifiers(pids), name=text(name), given_name=text(given), family_name=text(family))
+    fields = present(
+        identifiers=pids and identifiers(pids), name=text(name), given_name=text(given), family_name=text(family)
+    )
     return draft.on_the_fly("person", fields, place)
 
 
@@ -188,7 +190,7 @@ def contribution(by: str | None, role: str, rank: int | None = None, affiliation
     if not by:
         return {}
     found: Json = {"by": by, "rank": rank, "role": role} if rank else {"by": by, "role": role}
-    if declared := distinct(affiliations):
+    if declared := affiliations and distinct(affiliations):
         found["declared_affiliations"] = declared
     return found
 

@@ -10,8 +10,9 @@ from harvester._read.crosswalks.openalex.mentions import PLACEHOLDER_AUTHORS
 
 _SIDE_FILE = re.compile(r"(?:^|/)(?:manifest(?:\.json)?$|merged_ids/|deleted_ids\.)")
 _ID = re.compile(r"https://openalex\.org/(?:([A-Z])[0-9]+|([a-z-]+)/\S+)")
+#: Such a record is parsed once, and not first for its id.
+_STARTS_AS_WORK = re.compile(rb'\{\s*"id":\s*"https://openalex\.org/W')
 _CONVERTERS = {
-    "W": works.work,
     "A": entities.author,
     "G": entities.award,
     **dict.fromkeys(("I", "F", "P"), entities.organisation),
@@ -21,12 +22,16 @@ _CONVERTERS = {
 
 
 def _convert(text: bytes, draft: Draft) -> None:
-    found = _ID.fullmatch(draft.shaped(text, shapes.Identified).id or "")
+    sent = draft.shaped(text, shapes.Work if _STARTS_AS_WORK.match(text) else shapes.Identified)
+    found = _ID.fullmatch(sent.id or "")
     if not found:
         return
     url, entity = found[0], found[1] or found[2]
     if url in PLACEHOLDER_AUTHORS:
         draft.other_kind = "placeholder author"
+    elif entity == "W":
+        draft.begin(url)
+        works.work(sent if isinstance(sent, shapes.Work) else draft.shaped(text, shapes.Work), draft)
     elif entity in _CONVERTERS:
         draft.begin(url)
         _CONVERTERS[entity](text, draft)

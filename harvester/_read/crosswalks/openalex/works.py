@@ -21,8 +21,7 @@ _MESH = "http://id.nlm.nih.gov/mesh/"
 _index_in_string = msgspec.json.Decoder(InvertedIndex).decode
 
 
-def work(text: bytes, draft: Draft) -> None:
-    found = draft.shaped(text, Work)
+def work(found: Work, draft: Draft) -> None:
     ids, location = found.ids or Ids(), primary_location(found)
     doi = (found.doi or ids.doi or "").removeprefix("https://doi.org/") or None  # it is not percent-encoded
     abstract = _abstract(found.abstract_inverted_index or {}, draft)

@@ -25,9 +25,12 @@ def rank(rng: Random, among: int, head: int = 10) -> int:
     return int(head * ((among / head + 1) ** rng.random() - 1))
 
 
-def ranks(rng: Random, draws: int, among: int, head: int = 10) -> list[int]:
-    """Each once, so there may be fewer than `draws`."""
-    return list(dict.fromkeys(rank(rng, among, head) for _ in range(draws)))
+def ranks(rng: Random, wanted: int, among: int, head: int = 10) -> list[int]:
+    """Each once. Callers choose `among` and `head` so that a sample has about as many different ones as the real."""
+    found: dict[int, None] = {}
+    while len(found) < wanted:
+        found[rank(rng, among, head)] = None
+    return list(found)
 
 
 def sometimes(rng: Random, *fields: tuple[float, str, Any]) -> Json:

@@ -4,7 +4,7 @@ from random import Random
 
 from make_federation import issn, orcid, ror
 from realistic import names
-from realistic.draws import Json, count, label, ranks
+from realistic.draws import Json, count, label, rank, ranks
 from realistic.world import OUTSIDE, Author, Work, doi_of, holders, publisher_of
 
 _HOME = "https://openalex.org/"
@@ -120,7 +120,7 @@ def _published(work: Work, doi: str | None) -> Json:
 
 
 def _deposited(rng: Random, work: Work) -> Json:
-    (repository,), item = ranks(rng, 1, 2000, 1), rng.randrange(10**8)
+    repository, item = rank(rng, 200, 1), rng.randrange(10**8)
     host, source = f"repository{repository}.example.org", _source(100_000 + repository, "repository")
     is_open = work.is_open and rng.random() < 0.5
     return _location(f"pmh:oai:{host}:{item}", f"https://{host}/items/{item}", source, is_open, "submittedVersion")
@@ -164,8 +164,8 @@ def _source(number: int, kind: str) -> Json:
 
 
 def _subjects(rng: Random) -> Json:
-    topics = [_topic(rng, each) for each in ranks(rng, 3, 4500, 5)]
-    keywords = [_keyword(rng, each) for each in ranks(rng, count(rng, _KEYWORDS), 26_000, 3)]
+    topics = [_topic(rng, each) for each in ranks(rng, rng.choice((2, 3, 3, 3)), 2500, 1)]
+    keywords = [_keyword(rng, each) for each in ranks(rng, count(rng, _KEYWORDS), 7000, 1)]
     concepts = [_concept(rng, each) for each in ranks(rng, count(rng, _CONCEPTS), 65_000, 3)]
     return {"primary_topic": topics[0], "topics": topics, "keywords": keywords, "concepts": concepts}
 
@@ -201,7 +201,7 @@ def _concept(rng: Random, number: int) -> Json:
 def _mesh(rng: Random) -> list[Json]:
     """A heading has a row for each qualifier, and often has them twice."""
     rows = count(rng, _MESH_ROWS)
-    headings = ranks(rng, rows // 3 + 1, 30_000, 2)
+    headings = ranks(rng, rows // 4 + 1, 8000, 1)
     return [
         {
             "descriptor_ui": f"D{heading:06d}",

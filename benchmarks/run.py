@@ -1,4 +1,4 @@
-"""Measures all that docs/performance.md reports, and prints its table. Takes up to an hour, and 10 GB of disk."""
+"""Measures all that docs/performance.md reports, and prints its table. Allow 40 minutes, and 10 GB of disk."""
 
 import argparse
 import os
@@ -50,7 +50,7 @@ def main() -> None:
     parser.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
     parser.add_argument("--works", type=int, default=100_000, help="of the smaller federation")
     parser.add_argument("--realistic-works", type=int, default=20_000, help="of the smaller realistic federation")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--data", type=Path, help="a folder in which to keep the generated dumps for the next time")
     given = parser.parse_args()
     memory = psutil.virtual_memory().total / 2**30

@@ -122,8 +122,13 @@ def _can_be_one(mentions: list[Mention]) -> bool:
     """They have no two primary PIDs, are not a person and an organisation, and the registry does not part them."""
     if len({each.pid for each in mentions} - {None}) > 1 or len({each.kind for each in mentions} - {None}) > 1:
         return False
+    marked = {each.marks for each in mentions if each.marks}
+    return len(marked) < 2 or _marks_agree(marked)
+
+
+def _marks_agree(marked: set[frozenset[tuple[int, int]]]) -> bool:
     places: dict[int, set[frozenset[int]]] = defaultdict(set)
-    for marks in {each.marks for each in mentions if each.marks}:
+    for marks in marked:
         for line in {line for line, _ in marks}:
             places[line].add(frozenset(place for own, place in marks if own == line))
     return all(len(each) == 1 for each in places.values())
@@ -169,14 +174,16 @@ class _Authors:
         lists = [place for each in members for place in self._lists_of[each]]
         if len(set(lists)) < len(lists) or not _can_be_one(mentions):
             return False
-        labels = {mention.label for each in members for mention in self.mentions[each]} if len(members) > 2 else ()
+        if len(members) == 2:  # their names have been compared
+            return True
+        labels = {mention.label for each in members for mention in self.mentions[each]}
         return not any(names_clash(*pair) for pair in combinations(sorted(labels)[:_MOST_LISTS], 2))
 
 
 def _author_slots(work: Work) -> Iterator[Slot]:
     authors = _Authors(work)
     for members in authors.groups(authors.edges):
-        mentions = sorted((min(authors.mentions[each], key=_preference) for each in members), key=_preference)
+        mentions = sorted([min(authors.mentions[each], key=_preference) for each in members], key=_preference)
         yield Slot(work.cluster, [m for m in mentions if m.works > 1], [m for m in mentions if m.works == 1])
 
 

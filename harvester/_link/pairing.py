@@ -7,8 +7,8 @@ from itertools import product
 from typing import NamedTuple
 
 from harvester._link.likeness import Likeness, are_comparable, are_compatible, likeness
-from harvester._link.person_names import Name, family_keys, is_placeholder, name_of
-from harvester._link.plain_names import forms_of
+from harvester._link.person_names import Name, family_keys, is_placeholder
+from harvester._link.plain_names import author_name, forms_of
 
 #: One who could be more than this many others, by the index, is ambiguous: comparing all would be quadratic.
 _MOST_CANDIDATES = 200
@@ -58,7 +58,7 @@ def pair_authors(these: Sequence[Author], those: Sequence[Author]) -> Iterator[t
 
 def names_clash(one: str, other: str) -> bool:
     """Whether they cannot be one person, although each may fit a third."""
-    if one == other or not are_comparable(this := name_of(one), that := name_of(other)):
+    if one == other or not are_comparable(this := author_name(one), that := author_name(other)):
         return False
     return not this.forms & that.forms and not are_compatible(this, that)
 
@@ -92,7 +92,7 @@ def _may_pair(one: Author, other: Author, step: _Step) -> bool:
 
 
 def _name(author: Author) -> Name:
-    return name_of(author.label, author.is_organisation)
+    return author_name(author.label, author.is_organisation)
 
 
 def _pid(author: Author) -> tuple[str, ...]:

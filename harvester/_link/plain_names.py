@@ -1,10 +1,11 @@
-"""The forms of a name, which are all that pairing needs of most. A plain one's are found without its readings."""
+"""A short way to what `name_of` gives, for the nine names in ten that are only capitalised words and initials."""
 
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from harvester._link.name_words import SUFFIXES
-from harvester._link.person_names import PARTICLES, is_no_person, name_of, without_digraphs
+from harvester._link.person_names import PARTICLES, Name, Reading, is_no_person, name_of, without_digraphs
 
 _WORD = "(?=[AEIOUY]|.[a-z]*[aeiouy])[A-Z][a-z]++"  # without a vowel it might be initials
 _GIVEN = rf"(?:{_WORD}|[A-Z]\.|[A-NP-Z](?![a-z]))"  # an O may start a family name
@@ -18,33 +19,63 @@ _ACCENTS = str.maketrans("áàâãçćčéèêëíìîïłñńóòôõúùûýÁ
 _MOST_CHARACTERS = 100
 
 
-@lru_cache(4096)
+_Words = tuple[str, ...]
+#: The family name, the given names, and whether their order is unusual. An initial ends in a stop.
+_Split = tuple[_Words, _Words, bool]
+
+
+class _Plain(NamedTuple):
+    words: _Words
+    splits: list[_Split]
+    forms: frozenset[str]
+
+
 def forms_of(label: str, is_organisation: bool = False) -> frozenset[str]:
-    """The same as `name_of(…).forms`."""
+    """`Name.forms`, which is all that equal names need."""
+    return ((not is_organisation and _plain(label)) or name_of(label, is_organisation)).forms
+
+
+@lru_cache(4096)
+def author_name(label: str, is_organisation: bool = False) -> Name:
+    if is_organisation or not (plain := _plain(label)):
+        return name_of(label, is_organisation)
+    readings, families = [], set[str]()
+    for family, given, is_unusual in plain.splits:
+        spellings = frozenset((whole := "".join(family), without_digraphs(whole)))
+        readings.append(Reading(family, spellings, given, is_unusual, False))
+        families.update(spellings, (family[0], family[-1]))
+    return Name(plain.words, plain.forms, tuple(readings), frozenset(families), "")
+
+
+@lru_cache(4096)
+def _plain(label: str) -> _Plain | None:
     text = label if label.isascii() else label.translate(_ACCENTS)
-    is_plain = not is_organisation and len(text) < _MOST_CHARACTERS and _PLAIN.fullmatch(text)
-    words = _LETTERS.findall(text := text.lower())
-    if not is_plain or not _SPECIAL_WORDS.isdisjoint(words) or is_no_person(text):
-        return name_of(label, is_organisation).forms
-    forms = [" ".join(words)]
-    for family, given in _splits([word if word[1:] else word + "." for word in words], "," in text):
-        for spelling in {family, without_digraphs(family)}:
-            forms.append(f"{spelling}|{given}" if spelling < given else f"{given}|{spelling}")
-    return frozenset(forms)
+    if len(text) > _MOST_CHARACTERS or not _PLAIN.fullmatch(text):
+        return None
+    words = tuple(_LETTERS.findall(text := text.lower()))
+    if not _SPECIAL_WORDS.isdisjoint(words) or is_no_person(text):
+        return None
+    marked = tuple([word if word[1:] else word + "." for word in words])
+    splits, forms = _family_first(marked) if "," in text else _either_way(marked), [" ".join(words)]
+    for family, given, _ in splits:
+        whole, rest = "".join(family), "".join(given)
+        for each in {whole, without_digraphs(whole)}:
+            forms.append(f"{each}|{rest}" if each < rest else f"{rest}|{each}")
+    return _Plain(words, splits, frozenset(forms))
 
 
-def _splits(words: list[str], has_comma: bool) -> list[tuple[str, str]]:
-    """The family name and the given names of each reading, each run together. An initial ends in a stop."""
-    if has_comma:
-        splits = [(words[0], "".join(words[1:]))]
-        if len(words) > 2 and len(words[-1]) > 3:
-            splits.append((words[-1] + words[0], "".join(words[1:-1])))
-        return splits
+def _family_first(words: _Words) -> list[_Split]:
+    splits = [(words[:1], words[1:], False)]
+    if len(words) > 2 and len(words[-1]) > 3:
+        splits.append(((words[-1], words[0]), words[1:-1], True))
+    return splits
+
+
+def _either_way(words: _Words) -> list[_Split]:
     splits = []
     for cut in range(1, len(words)):
-        start, end = "".join(words[:cut]), "".join(words[cut:])
-        if "." not in end:
-            splits.append((end, start))
-        if "." not in start and "." not in words[cut]:
-            splits.append((start, end))
+        if "." not in "".join(words[cut:]):
+            splits.append((words[cut:], words[:cut], False))
+        if "." not in "".join(words[: cut + 1]):
+            splits.append((words[:cut], words[cut:], True))
     return splits

@@ -9,7 +9,7 @@ import pytest
 from harvester._link import pairing
 from harvester._link.pairing import Author, Strength, names_clash, pair_authors
 from harvester._link.person_names import name_of
-from harvester._link.plain_names import forms_of
+from harvester._link.plain_names import author_name, forms_of
 from harvester._link.venue_names import names_clearly_differ, venue_names_agree
 from harvester._runtime.folding import folded
 
@@ -209,7 +209,7 @@ def test_folding_keeps_other_scripts():
     assert folded("Łódź Ærø Straße Земљиште 서울") == "lodz aero strasse земљиште 서울"
 
 
-def test_a_plain_name_has_the_forms_that_reading_it_gives():
+def test_a_plain_name_is_read_the_short_way_as_any_other_is():
     rng = random.Random(0)
     common = "Ines Brook Mueller Xue Li Aaron José Łuk Ed O O. Y I I. M. É.".split()  # noqa: SIM905
     rare = "Ng Van Al Et Dr Prof Jr Ii Junior Group Anon Authors Unknown Müller IM Th. Phd Na".split()  # noqa: SIM905
@@ -217,5 +217,5 @@ def test_a_plain_name_has_the_forms_that_reading_it_gives():
     for _ in range(4000):
         first, *others = rng.choices(common * 6 + rare, k=rng.randint(2, 4))
         label = first + "".join(rng.choice(gaps) + each for each in others)
-        assert forms_of(label) == name_of(label).forms, label
+        assert (author_name(label), forms_of(label)) == (name := name_of(label), name.forms), label
     assert forms_of("Soil Survey", True) == name_of("Soil Survey", True).forms != forms_of("Soil Survey")

@@ -90,4 +90,6 @@ def perhaps_changed(graph: "Graph", other: "Graph | None") -> NDArray[np.int64]:
     """The entities of `graph` that `other` is not known to have just as they are."""
     if other is None or graph.signatures is None or other.signatures is None:  # store format 1 has none
         return np.arange(len(graph))
-    return np.flatnonzero((graph.signatures == NO_SIGNATURE) | ~np.isin(graph.signatures, other.signatures))
+    known = np.sort(np.append(other.signatures, np.uint64(NO_SIGNATURE)))  # `np.isin` takes ten times as long
+    nearest = known[np.searchsorted(known, graph.signatures, side="right") - 1]
+    return np.flatnonzero((graph.signatures == NO_SIGNATURE) | (graph.signatures != nearest))

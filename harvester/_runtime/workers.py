@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Self, TypeVar
 
 import anyio
@@ -177,6 +178,8 @@ def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent decides
     tune_process()
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+    for module in ("pyarrow.compute", "pyarrow.parquet"):  # every task needs them, and an idle worker has the time
+        import_module(module)
 
 
 def _follow(parent: int) -> None:

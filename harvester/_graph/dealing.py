@@ -87,7 +87,7 @@ def _rows_of(graph: Graph, at: int, wanted: NDArray[np.bool_], order: NDArray[np
     """`order` is among those that are `wanted`."""
     source, segment = graph.layout.segments[at][0], graph.segment(at)
     entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]][wanted]
-    facts, splicer = RowFacts._make(column[wanted] for column in segment.facts()), Splicer(graph, segment, wanted)
+    facts, splicer = RowFacts._make(column[wanted] for column in segment.facts()), Splicer(graph, at, segment, wanted)
     final = facts.final & ~splicer.repeats(facts.kinds) & graph.urls.look_up(facts.high, facts.low).is_sole
     finished, is_name = final & (graph.member_counts(entities) == 1), facts.forms == NAMED
     states = np.select([finished, final & ~is_name], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)

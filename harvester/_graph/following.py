@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from harvester._graph import index
 from harvester._graph.referrers import ReferrerWriter
 from harvester._graph.signatures import SignatureWriter
-from harvester._graph.targets import COLUMNS, targets_of
+from harvester._graph.targets import COLUMNS, TargetWriter, targets_of
 from harvester._graph.words import WordWriter, as_words
 from harvester._model.publication import UNDATED
 from harvester._runtime.workers import Resources, Workers
@@ -41,8 +41,9 @@ def follow(graph: "Graph", at: int) -> Followed:
 
 
 def index_references(graph: "Graph", folder: Path, threads: int = 1) -> None:
-    """Writes the referrers, the signatures, the dates and the words into `folder`."""
+    """Writes the targets, the referrers, the signatures, the dates and the words into `folder`."""
     referrers, words, published = ReferrerWriter(folder), WordWriter(folder), np.full(len(graph), UNDATED, np.uint32)
+    targets = TargetWriter(folder, graph)
     if len(graph):
         signatures = SignatureWriter(folder, graph)
         places = [at for at, (_, segment) in enumerate(graph.layout.segments) if segment.rows]
@@ -51,8 +52,10 @@ def index_references(graph: "Graph", folder: Path, threads: int = 1) -> None:
                 entities = graph.placement[graph.firsts[each.at] : graph.firsts[each.at + 1]]
                 referrers.add(each.references, entities[each.references["row"].to_numpy()], each.targets)
                 signatures.add(each.at, each.facts, each.references, each.targets)
+                targets.add(each.at, each.targets)
                 words.add(each.words)
                 np.minimum.at(published, entities, each.dates)
         signatures.finish()
+    targets.finish()
     referrers.finish()
     index.append(folder, "published", published)

@@ -29,6 +29,8 @@ REFERENCE_COLUMNS = {
     **{f"referrers.{name}": "<u8" for name in REFERENCE_FIELDS},  # a target's number, then its referrer's
     # For a reference to what the graph does not have: 32 bits of its PID's hash or else its URL's, then its referrer.
     **{f"unknown.{name}": "<u8" for name in REFERENCE_FIELDS},
+    "targets": "<u4",  # for each reference of each segment, 1 more than its entity's number, or 0
+    "target_counts": "<u8",  # for each segment, how many of those it has
     "published": "<u4",  # for each entity, the least `date_key` of its records
     "words": "u1",  # the records' titles and names, folded and run together
     "word_offsets": "<i8",  # where each record's start, and where the last ends

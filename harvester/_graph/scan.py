@@ -25,8 +25,8 @@ from harvester._runtime.workers import SMALL, Workers
 _PARTITION_BYTES, _DEAL_BYTES = 24 << 20, 16 << 20
 #: Past about this many in a round, tasks grow instead: each of the first round writes a piece for each of the second.
 _MOST_TASKS = 1024
-#: So much JSON is parsed at a time: enough to share each look-up's cost, little enough to stay in cache.
-_CHUNK_BYTES = 1 << 19
+#: So much JSON is fused at a time: enough to share the cost of each step, little enough to stay in cache.
+_CHUNK_BYTES = 1 << 20
 #: Threads have dealt out this much about as soon as processes have started.
 _DEALT_BY_THREADS = 128 << 20
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from harvester._graph.graph import Graph
 from harvester._graph.index import places_between
-from harvester._graph.targets import COLUMNS, UNKNOWN, targets_of
+from harvester._graph.targets import UNKNOWN, kept_targets
 from harvester._model.kinds import RANK
 from harvester._model.references import FIELD_NUMBERS
 from harvester._store.holes import buffers_of, holes_in, texts_from
@@ -22,10 +22,10 @@ _SCATTER = 0x61C8864680B583EB  # odd, so that no two numbers have the same multi
 class Splicer:
     """Of the `wanted` rows, which are numbered anew. They come as `rewrite` leaves them: no list has a URL twice."""
 
-    def __init__(self, graph: Graph, segment: SegmentReader, wanted: NDArray[np.bool_]) -> None:
-        references = segment.table("references", COLUMNS)
+    def __init__(self, graph: Graph, at: int, segment: SegmentReader, wanted: NDArray[np.bool_]) -> None:
+        references = segment.table("references", ["row", "high"])
         is_wanted = wanted[references["row"].to_numpy()]
-        targets = targets_of(graph, references, segment)[is_wanted]
+        targets = kept_targets(graph, at, segment)[is_wanted]
         is_unknown = targets == UNKNOWN
         records = segment.table("records", ["text", "references"] if is_unknown.any() else ["text"])
         if not wanted.all():

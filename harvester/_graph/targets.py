@@ -1,12 +1,14 @@
-"""Which entity each of a segment's references means, found for all of them at once."""
+"""Which entity each of a segment's references means, found for all of them at once and kept with the graph."""
 
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from harvester._graph import index
 from harvester._model.kinds import FAMILY, KINDS, RANK
 from harvester._model.references import REFERENCE_FIELDS
 from harvester._store.segments import SegmentReader
@@ -47,3 +49,26 @@ def _one_by_one(graph: "Graph", urls: list[str], fields: list[int]) -> list[int]
         return hit.number if hit else UNKNOWN
 
     return list(map(target, urls, fields))
+
+
+class TargetWriter:
+    """Keeps what `targets_of` found, in the order of the segments, so that no export looks it up again."""
+
+    def __init__(self, folder: Path, graph: "Graph") -> None:
+        self._folder, self._counts = folder, np.zeros(len(graph.layout.segments), np.int64)
+
+    def add(self, at: int, targets: NDArray[np.int64]) -> None:
+        self._counts[at] = len(targets)
+        index.append(self._folder, "targets", targets - UNKNOWN)
+
+    def finish(self) -> None:
+        index.append(self._folder, "target_counts", self._counts)
+
+
+def kept_targets(graph: "Graph", at: int, segment: SegmentReader) -> NDArray[np.int64]:
+    """Of the segment at this place. A graph of store format 1 has kept none."""
+    if not (graph.folder / "targets").exists():
+        return targets_of(graph, segment.table("references", COLUMNS), segment)
+    counts = index.mapped(graph.folder, "target_counts")
+    start = int(counts[:at].sum())
+    return index.mapped(graph.folder, "targets")[start : start + int(counts[at])].astype(np.int64) + UNKNOWN

@@ -12,10 +12,10 @@ from harvester._graph.published import GraphStore
 def thaw(site, version):
     """Unpacks the store with its registry, and gives the entities that it was frozen with."""
     shutil.unpack_archive(Path(__file__).parent.parent / f"stores/format-{version}.zip", site.folder)
-    # These two have one ORCID and wholly different names, which still linked when the stores were made.
-    settings = yaml.safe_load(site.registry.read_bytes())
-    settings.setdefault("same", []).append(["https://index.example.org/id/a1", "https://skg.example.org/id/ana"])
-    site.registry.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    if version == 1:  # these two have one ORCID and wholly different names, which still linked when it was made
+        settings = yaml.safe_load(site.registry.read_bytes())
+        settings.setdefault("same", []).append(["https://index.example.org/id/a1", "https://skg.example.org/id/ana"])
+        site.registry.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
     return [json.loads(line) for line in (site.folder / "entities.jsonl").read_bytes().splitlines()]
 
 

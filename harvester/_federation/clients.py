@@ -26,7 +26,7 @@ class ClientLender:
     def __init__(self, make: Callable[[], Clients]) -> None:
         self._make = make
         self._loans: dict[object, _Loan] = {}
-        self._returned = defaultdict[str, list[Clients]](list)  # asyncio and trio differ in their locks and clocks
+        self._returned = defaultdict[str, list[Clients]](list)  # asyncio and trio differ in their locks
 
     def current(self) -> Clients:
         loop = current_token().native_token

@@ -1,11 +1,12 @@
-"""A source's rate limits."""
+"""A source's rate limits. They outlive an event loop, so they go by the system's clock: each trio run has its own."""
 
 import math
 import re
+import time
 from collections import deque
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import anyio
 
@@ -21,13 +22,17 @@ _COUNT, _SECONDS = re.compile("[1-9][0-9]{0,5}").fullmatch, re.compile("([1-9][0
 class Departure:
     """When a request left. One that had to connect first leaves after its turn, close to those that follow."""
 
-    time: float
+    time: float = field(default_factory=time.monotonic)
     has_left: bool = False
 
     async def trace(self, event: str, _details: object) -> None:
         """For httpx's extension of that name."""
         if event.endswith("send_request_headers.complete"):
-            self.time, self.has_left = anyio.current_time(), True
+            self.time, self.has_left = time.monotonic(), True
+
+
+async def _sleep_until(moment: float) -> None:
+    await anyio.sleep(max(moment - time.monotonic(), 0))
 
 
 class RateLimiter:
@@ -51,12 +56,12 @@ class RateLimiter:
 
     async def _slot(self) -> Departure:
         async with self._queue:
-            await anyio.sleep_until(self._next)
+            await _sleep_until(self._next)
             if len(self._recent) == self._recent.maxlen:
-                await anyio.sleep_until(self._recent[0].time + self._window)
+                await _sleep_until(self._recent[0].time + self._window)
             # Counting from the planned moment keeps timers that fire late from lowering the rate.
-            self._next = max(self._next + self._interval, anyio.current_time() + 0.5 * self._interval)
-            self._recent.append(Departure(anyio.current_time()))
+            self._next = max(self._next + self._interval, time.monotonic() + 0.5 * self._interval)
+            self._recent.append(Departure())
             return self._recent[-1]
 
 

@@ -150,7 +150,7 @@ class HttpSender:
             with self._guarded([url]):
                 await self._quota.wait(url)
                 request = httpx.Request("POST", url, headers=self._headers | headers, content=content)
-                sent = await self._send(self._unrecorded, request, Departure(anyio.current_time()))
+                sent = await self._send(self._unrecorded, request, Departure())
                 async with self._checked(sent, [url]) as response:
                     return Answer(
                         response.status_code, url, await self._read_as_sent(response), self._headers_of(response)
@@ -247,7 +247,7 @@ class HttpSender:
 
     async def _turn(self, url: str) -> Departure:
         if self._replays:
-            return Departure(anyio.current_time(), has_left=True)
+            return Departure(has_left=True)
         while True:
             await self._quota.wait(url)
             departure = await self._throttle.turn(url)

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 import anyio
 import pytest
+import trio
+import trio.testing
 
 from harvester import AsyncFederation, UsageError
 from support.providers import Dump, Resolver
@@ -32,6 +34,18 @@ def test_one_loop_follows_another(server, records):
     for backend in ("asyncio", "asyncio", "trio", "trio", "asyncio"):
         assert anyio.run(ask, federation, 1, 2, 3, backend=backend) == ["found"] * 3
     asyncio.run(federation.aclose())
+
+
+def test_a_trio_run_follows_one_whose_clock_was_ahead(server):
+    async def ask_in_time():
+        with anyio.fail_after(30):
+            return await ask(federation, 1)
+
+    federation = AsyncFederation()
+    for start in (100_000, 0):
+        clock = trio.testing.MockClock(rate=1)
+        clock.jump(start)
+        assert trio.run(ask_in_time, clock=clock) == ["found"]
 
 
 def test_a_loop_that_follows_another_keeps_to_the_rate(site, server):

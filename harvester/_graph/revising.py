@@ -30,7 +30,7 @@ from harvester._store.segments import SegmentReader
 from harvester._store.upkeep import intact_counts
 
 #: The others are copied, and `signatures` and `weights` then corrected.
-_MADE_ANEW = ("graph.json", "layout.json", "words", "word_offsets")
+_MADE_ANEW = ("graph.json", "layout.json", "target_counts", "words", "word_offsets")
 _KEY_COLUMNS = ["row", "kind", "form", "role", "high", "low"]
 
 
@@ -58,6 +58,7 @@ def revise(earlier: Path, job: GraphJob) -> bool:
             shutil.copyfile(file, job.index / file.name)
     with sealed(job, counts) as graph:
         _replace_records(old, gone, graph, new, job.scratch)
+        index.append(graph.folder, "target_counts", np.fromiter(_target_counts(old, graph), np.int64))
     return True
 
 
@@ -107,6 +108,13 @@ def _texts(name: str, texts: pa.ChunkedArray) -> Iterator[tuple[str, NDArray[np.
     offsets, data = buffers_of(texts.cast(pa.large_binary()).combine_chunks())
     yield name, data
     yield f"{name}.lengths", np.diff(offsets)
+
+
+def _target_counts(old: Graph, graph: Graph) -> Iterator[int]:
+    """The targets are the same, but the segments may end at other records."""
+    known = dict(zip(_places(old.layout), index.mapped(old.folder, "target_counts").tolist(), strict=True))
+    for at, place in enumerate(_places(graph.layout)):
+        yield known[place] if place in known else len(graph.segment(at).table("references", ["row"]))
 
 
 def _replace_records(old: Graph, gone: Iterable[int], graph: Graph, new: dict[int, _Place], scratch: Path) -> None:

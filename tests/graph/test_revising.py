@@ -45,6 +45,18 @@ def test_revised_records_give_the_files_of_a_fresh_harvest(site, tmp_path, revis
     assert any(revisions)
 
 
+def test_records_may_move_to_other_segments(site, other_site, revisions, monkeypatch):
+    monkeypatch.setattr("harvester._store.writer._FULL_ROWS", 1)
+    records = [product(f"p{n}", related_products={"cites": [f"p{each}" for each in range(n)]}) for n in range(1, 7)]
+    site.dump("a", zipped({"0.jsonl": records[:2], "1.jsonl": records[2:]}), "a.zip")
+    site.merge(b=records)
+    for each in (site, other_site):
+        each.dump("a", zipped({"0.jsonl": records[:3], "1.jsonl": records[3:5], "2.jsonl": records[5:]}), "a.zip")
+    assert site.merge() == other_site.merge(b=records)
+    assert index_of(site) == index_of(other_site)
+    assert (revisions, len(graph_of(site).layout.segments)) == ([True], 4)
+
+
 def titled(local, title, *pids, **fields):
     return product(local, *(pids or ["doi:10.5555/x"]), titles={"en": [title]}, **fields)
 

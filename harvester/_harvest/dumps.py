@@ -8,6 +8,7 @@ from harvester._errors import SourceError
 from harvester._harvest.dump_file import FileHarvest, FileOutcome, Surroundings
 from harvester._harvest.reading import SegmentMaker
 from harvester._harvest.shared import SharedHarvest, download_name
+from harvester._harvest.tasks import find_outdated
 from harvester._net.client import Client, Mode
 from harvester._read.crosswalks import crosswalk_of
 from harvester._read.saved_pages import missing_pages
@@ -106,9 +107,8 @@ class DumpHarvest:
         }
         if len(set(dates.values())) < 2:
             return {}
-        from harvester._store.outdated import outdated_records  # Arrow is slow to import
-
-        return outdated_records(self._shared.store.segments, self._segments(), dates)
+        job = self._shared.store.segments, self._segments(), dates
+        return self._shared.workers.run_here(find_outdated, job, small=True)
 
     def _shortfall(self) -> str:
         found = [f"{each.file.place}: {why}" for each in self._files.values() if (why := each.outcome.shortfall)]

@@ -1,4 +1,4 @@
-"""The tasks that build a graph. Each imports Arrow and DuckDB itself, so that the coordinator need not."""
+"""Tasks that need Arrow or DuckDB. Each imports them itself, so that the coordinator need not."""
 
 from pathlib import Path
 
@@ -6,6 +6,13 @@ from harvester._graph.jobs import GraphJob, Share
 from harvester._link.alignment import Slot
 from harvester._runtime.files import read_json
 from harvester._runtime.workers import Workers
+from harvester._store.manifest import Outdated, Segment
+
+
+def find_outdated(given: tuple[Path, list[Segment], dict[tuple[str, str], str]]) -> dict[str, Outdated]:
+    from harvester._store.outdated import outdated_records
+
+    return outdated_records(*given)
 
 
 def build_graph(job: GraphJob, earlier: Path | None, workers: Workers, small: bool) -> dict[str, int]:

@@ -81,7 +81,7 @@ class Workers:
 
         `threads` take the place of local processes, for short work that is mostly Arrow's or the disk's.
         """
-        is_inline = small or not (threads or _may_start_processes())
+        is_inline = small if threads else self._stays_in_this_process(small)
         if is_inline and not self.resources.scheduler:
             for job in jobs:
                 check_cancelled()
@@ -100,9 +100,13 @@ class Workers:
 
     def run_here(self, task: Callable[[T], U], job: T, small: bool) -> U:
         """On this machine, and if possible in a process that can be ended at once."""
-        if small or not _may_start_processes():
+        if self._stays_in_this_process(small):
             return task(job)
         return _result(_submit(self._local()[0], task, job))
+
+    def _stays_in_this_process(self, small: bool) -> bool:
+        """Small work starts no worker, but goes to those that run: they have imported what it needs."""
+        return self._pool is None and (small or not _may_start_processes())
 
     def _executor(self, threads: bool) -> tuple[Executor, int]:
         """With the number of tasks that it runs at once."""

@@ -28,4 +28,4 @@ class EntryReader(Protocol):
 
 def reader_for(settings: ReadSettings, kind: Kind | None, outdated: frozenset[str] = frozenset()) -> EntryReader:
     """`kind` is for SKG-IF records that state none. `outdated` has the URLs of a service's records to pass over."""
-    return ServiceReader(settings, outdated) if settings.service else BulkReader(settings, kind)
+    return ServiceReader(settings, outdated, repeats=False) if settings.service else BulkReader(settings, kind)

@@ -5,7 +5,11 @@ import json
 import orjson
 import pytest
 
+from harvester._read.crosswalks.reader import ServiceReader
+from harvester._read.settings import ReadSettings
+from harvester._unpack.framing import Entry
 from support.native import Harvested, assert_final, crossed, mutations, pids, reader_of
+from support.segments import stored
 
 OA = "https://openalex.org/"
 ORCID, OTHER_ORCID = "0000-0002-1825-0097", "0000-0001-5109-3700"
@@ -282,3 +286,22 @@ def test_an_unforeseen_shape_in_another_entity_loses_only_that_field(sent):
             records = [each.data for each in reader.records(orjson.dumps(changed))]
             assert sum(records[0].get(name) != whole[name] for name in whole) <= 1, path
             assert_final(records)
+
+
+def test_an_entity_that_is_mentioned_again_in_the_same_words_is_stored_as_if_it_had_come_again(tmp_path):
+    renamed = INSTITUTE | {"display_name": "Institute of Soil"}
+    sent = [
+        work(1, authorships=[by("A1", "One", institutions=[INSTITUTE])]),  # outdated, so it gives nothing
+        work(2, authorships=[by("A1", "One", institutions=[INSTITUTE])]),
+        work(3, authorships=[by("A2", "Two", institutions=[INSTITUTE, renamed])]),  # the first wording counts
+        work(4, authorships=[by("A3", "Three", institutions=[renamed, INSTITUTE])]),
+        *(WORK | {"id": f"{OA}W{number}"} for number in (5, 6)),
+    ]
+    entries = [Entry(line, orjson.dumps(each)) for line, each in enumerate(sent, 1)]
+    settings = ReadSettings(OA, service="openalex")
+    whole, spared = (
+        list(ServiceReader(settings, frozenset({OA + "W1"}), repeats).entries(entries)) for repeats in (True, False)
+    )
+    assert [each.line for each in spared if each.url == INSTITUTE["id"]][:2] == [2, 4]
+    assert len(spared) < len(whole)
+    assert stored(spared, tmp_path) == stored(whole, tmp_path)

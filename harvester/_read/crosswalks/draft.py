@@ -17,6 +17,8 @@ from harvester._read.crosswalks.shapes import shaped
 from harvester._read.notations import standardised
 
 T = TypeVar("T")
+#: By an entity's URL and kind, all that its record was made from.
+Wordings = dict[tuple[str | None, Kind], object]
 _LINKING = (Role.PRIMARY, Role.LESSER)
 
 
@@ -38,12 +40,15 @@ def identifiers(pairs: Iterable[tuple[str, str | None]]) -> list[Json]:
 class Draft:
     """Call `begin`, then add what the record mentions, then `finish`. Each gives the URL by which to refer to it."""
 
-    def __init__(self, base: str) -> None:
+    def __init__(self, base: str, given: Wordings) -> None:
+        """`given` has the `wordings` of earlier drafts, whose entities need not be given again."""
         self.url = ""
         self.lost: Counter[str] = Counter()  # fields of a shape that was not foreseen, by their path
         self.other_kind: str | None = None  # set for a record that SKG-IF has no kind for, which is no reject
         self.records: list[Record] = []  # its own first, once it is finished
-        self._base, self._mentioned = base, dict[tuple[str, Kind], Record]()
+        self.wordings: Wordings = {}
+        self._base, self._given = base, given
+        self._mentioned: dict[tuple[str, Kind], Record | None] = {}  # None for one that has been given
 
     def shaped(self, text: bytes, shape: type[T]) -> T:
         return shaped(text, shape, self.lost)
@@ -57,17 +62,27 @@ class Draft:
         own = self._record(self.url, kind, fields, FULL)
         if urls := [local_url(each, self._base) for each in aliases]:
             own.data["same_as"] = urls
-        self.records = list(map(standardised, (own, *self._mentioned.values())))
+        self.records = list(map(standardised, (own, *filter(None, self._mentioned.values()))))
 
     def reference(self, url: str) -> str:
         """To an entity of which the record gives the URL alone."""
         return local_url(url, self._base)
 
-    def embedded(self, url: str, kind: Kind, fields: Json) -> str:
-        """An entity that has a URL at the service."""
+    def repeats(self, url: str | None, kind: Kind, wording: object) -> bool:
+        """Whether an entity has been embedded from just this wording. If so, it counts as embedded here."""
+        key = url, kind
+        if url and (self._given.get(key) == wording or self.wordings.get(key) == wording):
+            self._mentioned.setdefault((url, kind), None)
+            return True
+        return False
+
+    def embedded(self, url: str, kind: Kind, fields: Json, wording: object = None) -> str:
+        """An entity that has a URL at the service. `wording` is all that `url` and `fields` were made from."""
         url = local_url(url, self._base)
         if fields and (url, kind) not in self._mentioned:
             self._mentioned[url, kind] = self._record(url, kind, fields, EMBEDDED)
+            if wording:
+                self.wordings[url, kind] = wording
         return url
 
     def on_the_fly(self, kind: Kind, fields: Json, place: str = "") -> str | None:

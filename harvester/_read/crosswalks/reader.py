@@ -12,7 +12,7 @@ from harvester._identifiers.local import as_base
 from harvester._identifiers.rejected import id_in
 from harvester._model.records import Record, Rejected
 from harvester._read.crosswalks import crosswalk_of
-from harvester._read.crosswalks.draft import Draft
+from harvester._read.crosswalks.draft import Draft, Wordings
 from harvester._read.recognition import wrong_profile
 from harvester._read.settings import ReadSettings
 from harvester._unpack.framing import Entry
@@ -23,11 +23,16 @@ DEEPEST_HOLDER = 3  # an array of answers, each with a message that has items
 
 
 class ServiceReader:
-    def __init__(self, settings: ReadSettings, outdated: frozenset[str] = frozenset()) -> None:
-        """`outdated` has the URLs of records to pass over."""
+    def __init__(self, settings: ReadSettings, outdated: frozenset[str] = frozenset(), repeats: bool = True) -> None:
+        """`outdated` has the URLs of records to pass over.
+
+        Without `repeats`, an entity that many records mention in the same words may come with the first alone.
+        """
         assert settings.service
         self._settings, self._base, self._outdated = settings, as_base(settings.base), outdated
         self._crosswalk = crosswalk_of(settings.service)
+        self._repeats = repeats
+        self._given: Wordings = {}
         self.rejected: list[Rejected] = []
         self.other_kinds: Counter[str] = Counter()
         self.lost_fields: Counter[str] = Counter()
@@ -44,7 +49,7 @@ class ServiceReader:
 
     def records(self, text: bytes, line: int = 1, depth: int = DEEPEST_HOLDER) -> list[Record]:
         """Of one record, its own first; or of all that an array or a whole answer holds."""
-        draft = Draft(self._base)
+        draft = Draft(self._base, self._given)
         try:
             if is_nested_beyond(text, self._settings.max_nesting):
                 raise RecordError("nested too deeply (limits.nesting)")
@@ -63,6 +68,8 @@ class ServiceReader:
             self.other_kinds[draft.other_kind] += 1
         if draft.lost:
             self.lost_fields.update(draft.lost.keys())
+        if not self._repeats:
+            self._given |= draft.wordings
         for record in draft.records:
             record.line = line
         return draft.records

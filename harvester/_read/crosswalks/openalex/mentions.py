@@ -13,6 +13,7 @@ HOME = "https://openalex.org/"
 PLACEHOLDER_AUTHORS = frozenset({f"{HOME}A9999999999", f"{HOME}A5317838346"})
 #: Matches the URL of an entity whose id is a PID. Both are canonical as they stand.
 numbered = re.compile(re.escape(HOME) + "([ACFIPSTVW][1-9][0-9]*)").fullmatch
+_MESH = "http://id.nlm.nih.gov/mesh/"
 _FUNDERS = f"{HOME}F"
 _VENUE_TYPES = {
     "journal": "journal",
@@ -29,8 +30,8 @@ def own_url(url: str | None) -> str | None:
     return url if url and url.startswith(HOME) and len(url) > len(HOME) else None
 
 
-def mention(draft: Draft, url: str | None, kind: Kind, fields: Json) -> str | None:
-    return draft.embedded(url, kind, fields) if url and own_url(url) else draft.on_the_fly(kind, fields)
+def mention(draft: Draft, url: str | None, kind: Kind, fields: Json, wording: object) -> str | None:
+    return draft.embedded(url, kind, fields, wording) if url and own_url(url) else draft.on_the_fly(kind, fields)
 
 
 def ids_of(url: str | None, *pairs: tuple[str, str | None]) -> list[Json]:
@@ -53,6 +54,8 @@ def is_funder(url: str | None) -> bool:
 
 
 def organisation(found: Institution, draft: Draft) -> str | None:
+    if draft.repeats(found.id, "organisation", found):
+        return found.id
     own_ror, near_ror = (None, found.ror) if is_funder(found.id) else (found.ror, None)
     fields = present(
         identifiers=ids_of(found.id, ("ror", own_ror)),
@@ -61,7 +64,7 @@ def organisation(found: Institution, draft: Draft) -> str | None:
         types=organisation_types(found),
         openalex_ror=near_ror,
     )
-    return mention(draft, found.id, "organisation", fields)
+    return mention(draft, found.id, "organisation", fields, found)
 
 
 def publishers(source: Source, draft: Draft) -> list[Json]:
@@ -81,14 +84,29 @@ def venue_type(source: Source) -> str | None:
 
 
 def venue(source: Source, draft: Draft) -> str | None:
+    if draft.repeats(source.id, "venue", source):
+        return source.id
     fields = present(identifiers=ids_of(source.id, *issns(source)), name=source.display_name)
-    return mention(draft, source.id, "venue", fields and fields | present(type=venue_type(source)))
+    return mention(draft, source.id, "venue", fields and fields | present(type=venue_type(source)), source)
 
 
 def grant(award: Award, funder: str | None, draft: Draft) -> str | None:
     return parts.grant(
         draft, funder, award.funder_award_id, doi=award.doi, title=award.display_name, url=own_url(award.id)
     )
+
+
+def topic(found: Topic, draft: Draft) -> str | None:
+    wording = found.id, found.display_name, found.keyword, found.wikidata
+    if draft.repeats(found.id, "topic", wording):
+        return found.id
+    return mention(draft, found.id, "topic", topic_fields(found), wording)
+
+
+def mesh_term(code: str, name: str | None, draft: Draft) -> str:
+    if draft.repeats(url := _MESH + code, "topic", wording := (code, name)):
+        return url
+    return draft.embedded(url, "topic", {"labels": {"none": name}} if name else {}, wording)
 
 
 def topic_fields(topic: Topic) -> Json:

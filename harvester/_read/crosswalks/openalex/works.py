@@ -17,7 +17,6 @@ _PRODUCT_TYPES: dict[str | None, str | None] = {
     **dict.fromkeys(("other", "component", "grant", "libguides", "paratext", "supplementary-materials"), "other"),
     None: None,
 }
-_MESH = "http://id.nlm.nih.gov/mesh/"
 _index_in_string = msgspec.json.Decoder(InvertedIndex).decode
 
 
@@ -69,13 +68,13 @@ def _subjects(work: Work, draft: Draft) -> list[Json]:
     """Topics replaced concepts, so concepts count only in a work that has no topics."""
     subjects: dict[str, Json] = {}
     for topic in (*(work.topics or work.concepts or ()), *(work.keywords or ())):
-        if term := mentions.mention(draft, topic.id, "topic", mentions.topic_fields(topic)):
+        if term := mentions.topic(topic, draft):
             subjects.setdefault(term, _subject(term, topic.score))
     if any("provenance" in each for each in subjects.values()):
         draft.embedded(mentions.HOME, "organisation", {"name": "OpenAlex"})
     for code, name in {each.descriptor_ui: each.descriptor_name for each in work.mesh or ()}.items():
         if code:
-            term = draft.embedded(_MESH + code, "topic", {"labels": {"none": name}} if name else {})
+            term = mentions.mesh_term(code, name, draft)
             subjects[term] = {"term": term}
     return list(subjects.values())
 

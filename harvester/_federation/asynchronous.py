@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar, cast
 import sniffio
 
 from harvester._errors import IdentifierError, UsageError
-from harvester._federation import arguments, questions
+from harvester._federation import arguments
 from harvester._federation.arguments import Names, PathLike
 from harvester._federation.clients import ClientLender, Clients
 from harvester._graph.published import GraphStore
@@ -171,6 +171,7 @@ class AsyncFederation:
         `text` is words of a title or name. `year` is one year, a pair, or a text such as "2020-2024".
         A source's failure is in the result, never raised.
         """
+        from harvester._federation import questions
         from harvester._find.run import find
 
         named = self._named(sources)

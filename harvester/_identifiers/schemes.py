@@ -6,6 +6,7 @@ Each function gives the canonical value, or None for a value that the scheme can
 import re
 import string
 from collections.abc import Callable
+from functools import cache, partial
 from operator import mul
 from urllib.parse import unquote
 
@@ -20,12 +21,17 @@ _SEPARATORS = re.compile(r"[\s\-‐-―−]")
 _CROCKFORD = str.maketrans("0123456789abcdefghjkmnpqrstvwxyz", "0123456789abcdefghijklmnopqrstuv")
 
 
+def _when_needed(pattern: str) -> Callable[[], re.Pattern[str]]:
+    """A short command meets few schemes, and would spend more on compiling the others' patterns than on its work."""
+    return cache(partial(re.compile, pattern, _FLAGS))
+
+
 def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
     """Removes labels and resolvers, however many. Only what came as a URL loses its query and is percent-decoded."""
-    prefix = re.compile(rf"(?:(?:{label})(?:\s*:\s*|\s+)|({URL_START}(?:{resolver}))\s*)*", _FLAGS).match
+    prefix = _when_needed(rf"(?:(?:{label})(?:\s*:\s*|\s+)|({URL_START}(?:{resolver}))\s*)*")
 
     def strip(value: str) -> str:
-        found = prefix(value)
+        found = prefix().match(value)
         assert found
         rest = value[found.end() :]
         if not found[1]:
@@ -37,7 +43,7 @@ def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
         if "%" not in rest:
             return rest
         rest = mended(unquote(rest).strip())
-        inner = prefix(rest)
+        inner = prefix().match(rest)
         assert inner
         return rest[inner.end() :]
 
@@ -46,8 +52,13 @@ def _stripper(label: str, resolver: str = "(?!)") -> Callable[[str], str]:
 
 def _pattern(label: str, resolver: str, syntax: str, spell: Callable[[str], str] = str) -> Canonical:
     """A scheme with no check digit. The first group of `syntax` is the value."""
-    strip, match = _stripper(label, resolver), re.compile(syntax, _FLAGS).fullmatch
-    return lambda value: spell(found[1]) if (found := match(value if value.isalnum() else strip(value))) else None
+    strip, whole = _stripper(label, resolver), _when_needed(syntax)
+
+    def canonical(value: str) -> str | None:
+        found = whole().fullmatch(value if value.isalnum() else strip(value))
+        return spell(found[1]) if found else None
+
+    return canonical
 
 
 def _free_form(canonical: Canonical) -> Canonical:

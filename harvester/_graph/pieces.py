@@ -18,6 +18,8 @@ from harvester._runtime.workers import Workers
 Encode = Callable[[Chunk, Graph, Counter[str]], dict[str, bytes]]
 #: Threads take turns at parsing, and have done this much about as soon as processes have started.
 _PARSED_BY_THREADS = 8 << 20
+#: To fuse records as text takes at most this share of the time that parsing and encoding them does.
+_TEXT_COST = 1 / 4
 
 
 class Piece(NamedTuple):
@@ -64,7 +66,7 @@ def encoded(
     """Each partition's result, in order, with the number of partitions. Its files last until the next is taken."""
     small = is_small(graph, selection)
     jobs = [_Job(each, encode, scratch) for each in partitions(graph, selection, workers, scratch, small)]
-    parsed = size_of(graph, selection) if parses else sum(job.partition.unfinished for job in jobs)
+    parsed = size_of(graph, selection) if parses else _TEXT_COST * sum(job.partition.unfinished for job in jobs)
     for result in workers.map(_encode, jobs, small, threads=parsed < _PARSED_BY_THREADS):
         yield result, len(jobs)
         for piece in result.pieces:

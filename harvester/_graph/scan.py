@@ -57,7 +57,7 @@ class Partition:
     kind: Kind
     pieces: list[tuple[Path, int]]  # a file of dealt records, and a batch in it
     sources: tuple[str, ...]
-    unfinished: int  # the bytes that must be parsed and fused
+    unfinished: int  # the bytes that must be fused
 
     def chunks(self, graph: Graph) -> Iterator[Chunk]:
         rows = DealtRows(self.pieces, graph)

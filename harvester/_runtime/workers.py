@@ -79,7 +79,7 @@ class Workers:
     ) -> Iterator[U]:
         """Results in order. Only `ahead` jobs for each worker are taken from `jobs` before they are needed.
 
-        `threads` take the place of local processes, for short work that is mostly Arrow's or the disk's.
+        `threads` spare starting local processes, for short work that is mostly Arrow's or the disk's.
         """
         is_inline = small if threads else self._stays_in_this_process(small)
         if is_inline and not self.resources.scheduler:
@@ -112,7 +112,7 @@ class Workers:
         """With the number of tasks that it runs at once."""
         if self.resources.scheduler:
             return self._remote()
-        return self._in_threads() if threads else self._local()
+        return self._in_threads() if threads and self._pool is None else self._local()
 
     def _in_threads(self) -> tuple[Executor, int]:
         count = self.resources.processes

@@ -12,6 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from harvester._graph.graph import Graph
+from harvester._graph.signatures import NO_SIGNATURE
 from harvester._graph.splicing import Splicer
 from harvester._model.records import NAMED
 from harvester._runtime.files import staged
@@ -88,14 +89,21 @@ def _rows_of(graph: Graph, at: int, wanted: NDArray[np.bool_], order: NDArray[np
     source, segment = graph.layout.segments[at][0], graph.segment(at)
     entities = graph.placement[graph.firsts[at] : graph.firsts[at + 1]][wanted]
     facts, splicer = RowFacts._make(column[wanted] for column in segment.facts()), Splicer(graph, at, segment, wanted)
-    final = facts.final & ~splicer.repeats(facts.kinds) & graph.urls.look_up(facts.high, facts.low).is_sole
-    finished, is_name = final & (graph.member_counts(entities) == 1), facts.forms == NAMED
-    states = np.select([finished, final & ~is_name], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)
+    final = facts.final & ~splicer.repeats(facts.kinds) & _are_self_contained(graph, entities)
+    finished = final & (graph.member_counts(entities) == 1)
+    states = np.select([finished, final], [State.FINISHED, State.FINAL], State.OPEN).astype(np.uint8)
     endings = [b"}", b',"harvested_from":%b}' % orjson.dumps([graph.layout.sources[source]])]
     origins = pa.nulls(len(entities), pa.binary())
-    if (needs_origin := is_name & ~finished).any():
+    if (needs_origin := (facts.forms == NAMED) & ~final).any():
         stored = segment.table("records", ["origin"]).column(0).combine_chunks()
         origins = stored.take(pa.array(np.flatnonzero(wanted)[order], mask=~needs_origin[order]))
     numbers = entities, np.full(len(entities), source, np.uint16), facts.forms, facts.sizes, states
     texts = splicer.texts(order, endings, finished.astype(np.intp))
     return pa.record_batch([*(column[order] for column in numbers), texts, origins], schema=SCHEMA)
+
+
+def _are_self_contained(graph: Graph, entities: NDArray[np.uint32]) -> NDArray[np.bool_]:
+    """Whether each shares no URL, and has no plain name beside other records. Just those have a signature."""
+    if graph.signatures is None:  # store format 1
+        return np.zeros(len(entities), np.bool_)
+    return np.asarray(graph.signatures[entities] != NO_SIGNATURE)

@@ -33,8 +33,6 @@ class RowFacts(NamedTuple):
     final: NDArray[np.bool_]  # fusing it alone changes nothing
     digests: NDArray[np.uint64]  # of its text without its references
     sizes: NDArray[np.uint32]  # of its text with them
-    high: NDArray[np.uint64]  # the hash of its URL
-    low: NDArray[np.uint64]
 
 
 class SegmentReader:
@@ -54,9 +52,9 @@ class SegmentReader:
         return keys.filter(keys["role"].to_numpy() == Role.URL).select(columns)
 
     def facts(self) -> RowFacts:
-        own = self.of_rows(["kind", "form", "final", "digest", "size", "high", "low"])
-        kinds, forms, final, *others = (column.to_numpy() for column in own.columns)
-        return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), *others)
+        own = self.of_rows(["kind", "form", "final", "digest", "size"])
+        kinds, forms, final, digests, sizes = (column.to_numpy() for column in own.columns)
+        return RowFacts(kinds, forms, final & (self._segment.version == SEGMENT_VERSION), digests, sizes)
 
     def footer(self) -> pq.FileMetaData:
         with noticing_damage(self._stem), self._open("records") as file:

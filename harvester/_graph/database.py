@@ -25,7 +25,7 @@ from harvester._store.manifest import Layout
 Database = duckdb.DuckDBPyConnection
 
 #: The share of the memory budget that DuckDB may use. It overshoots its limit, and idle workers keep theirs.
-_SHARE = 0.33
+_SHARE, _LEAST_MEMORY = 0.28, 170 << 20
 _BATCH_ROWS = 1 << 16
 
 #: For use in queries: `{URL}` is the number of Role.URL, `{product}` of that kind.
@@ -35,7 +35,7 @@ _FAMILY_OF_KIND = [RANK[FAMILY[kind]] for kind in KINDS]
 
 @contextmanager
 def database(scratch: Path, memory: int, threads: int) -> Iterator[Database]:
-    limit = int(memory * _SHARE)
+    limit = max(int(memory * _SHARE), _LEAST_MEMORY)
     config: dict[str, Any] = {
         "memory_limit": f"{limit}B",
         "threads": max(1, min(threads, limit // (128 << 20))),

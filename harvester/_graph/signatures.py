@@ -1,6 +1,6 @@
 """A number for each entity that sums up all that it is fused from. While it holds, the entity has not changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from harvester._graph import index
 from harvester._graph.targets import UNKNOWN
 from harvester._model.records import NAMED
 from harvester._store.hashing import hashes, hashes_in
+from harvester._store.holes import texts_from
 from harvester._store.segments import RowFacts
 
 if TYPE_CHECKING:
@@ -28,8 +29,7 @@ class SignatureWriter:
     def __init__(self, folder: Path, graph: "Graph") -> None:
         self._graph, self._scratch = graph, folder / "url_hashes"
         with self._scratch.open("wb") as file:
-            for start in range(0, len(graph), _STEP):
-                file.write(hashes_in(graph.entity_urls.slice(start, _STEP).cast(pa.string()))[0].data)
+            file.writelines(each.data for each in _all_url_hashes(graph.folder))
         self._urls = np.memmap(self._scratch, "<u8", "r")
         index.append(folder, "signatures", self._urls)
         self._sums = np.memmap(folder / "signatures", "<u8", "r+")
@@ -53,6 +53,15 @@ class SignatureWriter:
         self._sums.flush()
         del self._sums, self._urls
         self._scratch.unlink()
+
+
+def _all_url_hashes(folder: Path) -> Iterator[NDArray[np.uint64]]:
+    """The text is read, not mapped, so that it does not stay resident."""
+    offsets = index.mapped(folder, "text_offsets")
+    with (folder / "text").open("rb") as text:
+        for start in range(0, len(offsets) - 1, _STEP):
+            ends = offsets[start : start + _STEP + 1] - offsets[start]
+            yield hashes_in(texts_from(ends, text.read(ends[-1])).cast(pa.binary()))[0]
 
 
 def record_signatures(

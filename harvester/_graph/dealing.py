@@ -59,11 +59,15 @@ def deal(job: DealingJob) -> dict[int, int]:
     for at in job.segments:
         for number, rows in _shares_of(graph, at, job):
             shares[number].append(rows)
-    if shares:
-        with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
-            for batches in shares.values():
-                out.write_batch(pa.concat_batches(batches) if len(batches) > 1 else batches[0])
-    return {number: sum(map(_unfinished_size, batches)) for number, batches in shares.items()}
+    if not shares:
+        return {}
+    unfinished = {}
+    with staged(job.out, durable=False) as draft, pa.ipc.new_file(str(draft), SCHEMA) as out:
+        for number, batches in shares.items():
+            rows = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
+            out.write_batch(rows)
+            unfinished[number] = _unfinished_size(rows)
+    return unfinished
 
 
 def _unfinished_size(rows: pa.RecordBatch) -> int:

@@ -9,7 +9,7 @@ import pytest
 from harvester._fuse import unparsed
 from make_realistic import make
 from support.awkward import SOURCES, World
-from support.records import url
+from support.records import issn, pids, product, record, url
 from support.stores import graph_of
 
 
@@ -35,10 +35,10 @@ def assert_export_is_get(site):
 
 def versions(rng, world):
     """Of one record. Each has some of its fields, and at times another's values."""
-    record = world.record()
-    record.pop("same_as", None)
-    kind = record["entity_type"]
-    record["identifiers"] = [dict(zip(("scheme", "value"), world.pid(kind).split(":"), strict=True))]
+    sent = world.record()
+    sent.pop("same_as", None)
+    kind = sent["entity_type"]
+    sent["identifiers"] = [dict(zip(("scheme", "value"), world.pid(kind).split(":"), strict=True))]
     for _ in range(rng.randint(2, 5)):
         other = getattr(world, kind, world.agent)() | {"note": [world.text(), 1e20]}
         if kind in ("person", "agent"):
@@ -46,19 +46,19 @@ def versions(rng, world):
         if kind == "product":
             other["contributions"] = [{"role": "editor", "rank": 1}, {"rank": 2}, world.contribution()]
         if rng.random() < 0.5:
-            record = record | dict(rng.sample(list(other.items()), 1))
-        dropped = rng.choice([None] * 6 + list(record)[3:])
+            sent = sent | dict(rng.sample(list(other.items()), 1))
+        dropped = rng.choice([None] * 6 + list(sent)[3:])
         own_url = {"local_identifier": world.local()} if rng.random() < 0.3 else {}
-        yield {name: value for name, value in record.items() if name != dropped} | own_url
+        yield {name: value for name, value in sent.items() if name != dropped} | own_url
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_versions_of_a_record_that_agree_in_part(site, calls, seed):
     rng, sources = random.Random(seed), {name: [] for name in SOURCES}
     for number in range(400):
-        for record in versions(rng, World(rng, number)):
-            holder = {"local_identifier": f"holder-{number}", "entity_type": "product", "funding": [record]}
-            sources[rng.choice(SOURCES)].append(holder if rng.random() < 0.2 else record)
+        for each in versions(rng, World(rng, number)):
+            holder = {"local_identifier": f"holder-{number}", "entity_type": "product", "funding": [each]}
+            sources[rng.choice(SOURCES)].append(holder if rng.random() < 0.2 else each)
     for name, records in sources.items():
         site.dump(name, records, base=url("a", ""))
     site.harvest()
@@ -71,3 +71,15 @@ def test_works_that_crossref_and_openalex_both_have(site, calls):
     site.harvest()
     assert_export_is_get(site)
     assert calls["_combined"] > 20
+
+
+@pytest.mark.parametrize(("second_venue", "manifestations"), [("one", 1), ("same", 1), ("other", 2)])
+def test_manifestations_of_one_record_fold_if_their_venues_are_one_entity(site, second_venue, manifestations):
+    def manifestation(venue, **more):
+        return {"identifiers": pids("doi:10.5555/a"), "biblio": {"in": venue}, **more}
+
+    venues = [record("venue", local, f"issn:{issn(n)}") for local, n in (("one", 1), ("same", 1), ("other", 2))]
+    work = product("work", manifestations=[manifestation("one"), manifestation(second_venue, version="1")])
+    site.merge(a=[*venues, work])
+    assert len(site.entities("product")[0]["manifestations"]) == manifestations
+    assert_export_is_get(site)

@@ -9,7 +9,7 @@ import pytest
 from harvester._fuse import unparsed
 from make_realistic import make
 from support.awkward import SOURCES, World
-from support.records import issn, pids, product, record, url
+from support.records import authors, issn, orcid, person, pids, product, record, url
 from support.stores import graph_of
 
 
@@ -82,4 +82,14 @@ def test_manifestations_of_one_record_fold_if_their_venues_are_one_entity(site, 
     work = product("work", manifestations=[manifestation("one"), manifestation(second_venue, version="1")])
     site.merge(a=[*venues, work])
     assert len(site.entities("product")[0]["manifestations"]) == manifestations
+    assert_export_is_get(site)
+
+
+def test_a_list_that_only_a_summary_differs_from_is_aligned_too(site):
+    people = [person("ana", name="Ana Ray"), person("ray", f"orcid:{orcid(1)}", name="Ana Ray")]
+    summary = product("1", contributions=authors("ray"))
+    others = [product(f"by-{each}", contributions=authors(each)) for each in ("ana", "ray")]
+    citing = product("citing", related_products={"cites": [summary]})
+    site.merge(a=[*people, product("1", contributions=authors("ana")), citing, *others])
+    assert [each["by"] for each in site.entities("product")[0]["contributions"]] == [url("a", "ray")]
     assert_export_is_get(site)

@@ -88,7 +88,7 @@ def _run(report: HarvestReport) -> str:
 def status(found: Status) -> None:
     say(f"Store: {found.store}")
     if found.runs:
-        say(f"{_run(found.runs[-1])}, ended {found.runs[-1].time}. Kept runs: from {found.runs[0].run}.")
+        say(f"{_run(found.runs[-1])}, ended {found.runs[-1].time}. The oldest kept run is {found.runs[0].run}.")
     else:
         say("Nothing has been harvested yet.")
     rows = (

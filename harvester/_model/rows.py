@@ -1,4 +1,4 @@
-"""A resolution's matches as the rows of a table. docs/commands.md lists the columns."""
+"""A resolution's matches as the rows of a table. docs/lists.md lists the columns."""
 
 import html
 import math

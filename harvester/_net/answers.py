@@ -16,6 +16,8 @@ from harvester._unpack.parsing import parse_exactly
 _CHALLENGE = re.compile(
     rb"(?i)anubis|not a bot|just a moment|captcha|challenge(?!-platform/scripts)|checking your browser"
 )
+_TITLE = re.compile(rb"(?is)<title[^>]{0,100}>([^<]{1,100})")
+_MARKUP = re.compile(rb"(?is)<(script|style)\b.*?(?:</\1>|$)|<[^>]*>")
 _LINK = re.compile(r'<([^<>]*)>((?:\s*;\s*[^\s;,=]+(?:\s*=\s*(?:"[^"]*"|[^\s;,]*))?)*)')
 _RELATIONS = re.compile(r'(?i);\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]*))')
 #: The server does not take this question. The specification says 422; providers also say 400.
@@ -129,9 +131,21 @@ class Answer:
         if page := describe_page(head):
             if _CHALLENGE.search(head):
                 return page
-            head = re.sub(rb"(?is)<(script|style)\b.*?(?:</\1>|$)|<[^>]*>", b" ", head)
-        text = html.unescape(head.decode(errors="replace"))
-        return "" if "\0" in text else " ".join(text.split())[:_QUOTED]
+            return _page_text(head)[:_QUOTED]
+        return _plain(head)[:_QUOTED]
+
+
+def _plain(body: bytes) -> str:
+    text = html.unescape(body.decode(errors="replace"))
+    return "" if "\0" in text else " ".join(text.split())
+
+
+def _page_text(page: bytes) -> str:
+    """Without its markup, and without its title where the heading says the same."""
+    title = _TITLE.search(page)
+    named, rest = (_plain(title[1]), page[: title.start(1)] + page[title.end(1) :]) if title else ("", page)
+    text = _plain(_MARKUP.sub(b" ", rest))
+    return text if text.startswith(named) else _plain(_MARKUP.sub(b" ", page))
 
 
 def _is_error(said: Any) -> bool:
@@ -161,7 +175,7 @@ def describe_page(body: bytes) -> str | None:
     head = body[:20000].removeprefix(b"\xef\xbb\xbf").lstrip()
     if not head.startswith(b"<"):
         return None
-    title = re.search(rb"(?is)<title[^>]{0,100}>([^<]{1,100})", head)
+    title = _TITLE.search(head)
     named = f" ({' '.join(title[1].decode(errors='replace').split())!r})" if title else ""
     if _CHALLENGE.search(head):
         return f"got an HTML bot-challenge page{named} instead of data; ask the provider to let this client through"

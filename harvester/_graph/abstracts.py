@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from harvester._graph.graph import Graph
-from harvester._graph.words import Words, WordWriter
+from harvester._graph.words import Words, WordWriter, as_words
 from harvester._model.records import Json
 from harvester._store.segments import SegmentReader
 from harvester._store.store import Store
@@ -33,7 +33,7 @@ class Abstracts:
         with self._store.scratch() as folder:  # mapped files outlive their names
             writer = WordWriter(folder)
             for at in range(len(self._graph.layout.segments)):
-                writer.add(_abstract_of_each_row(self._graph.segment(at)))
+                writer.add(as_words(_abstract_of_each_row(self._graph.segment(at))))
             return Words(folder)
 
 

@@ -12,7 +12,7 @@ from harvester._unpack.deflate import gunzipped
 from harvester._unpack.packing import Bounds, unpacked
 
 BOUNDS = Bounds(1 << 30, 1000)
-ONE, OTHER = gzip.compress(b"one\n" * 50), gzip.compress(b"other\n")
+ONE, OTHER, EMPTY = (gzip.compress(each, mtime=0) for each in (b"one\n" * 50, b"other\n", b""))
 
 
 def cut(content, size):
@@ -20,7 +20,7 @@ def cut(content, size):
 
 
 @pytest.mark.parametrize("size", [1, 7, len(ONE), 1000])
-@pytest.mark.parametrize("packed", [ONE, ONE + OTHER, ONE + gzip.compress(b"") + bytes(9) + OTHER + bytes(20)])
+@pytest.mark.parametrize("packed", [ONE, ONE + OTHER, ONE + EMPTY + bytes(9) + OTHER + bytes(20)])
 def test_every_member_of_a_gzip_file_is_read(packed, size):
     assert b"".join(gunzipped(cut(packed, size))) == gzip.decompress(packed)
 

@@ -28,7 +28,10 @@ SMALL = 3 << 20
 _COORDINATOR_MEMORY, _WORKER_MEMORY = 200 << 20, 350 << 20
 _ENVIRONMENT = {
     **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "ARROW_IO_THREADS"), "1"),
-    "MIMALLOC_PURGE_DELAY": "10",  # milliseconds for which Arrow keeps memory that it has freed
+    # Arrow, numpy and Python share one heap, which keeps a task's buffers for the next. New pages are slow to get.
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
 }
 
 

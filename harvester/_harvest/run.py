@@ -200,9 +200,11 @@ class _Harvest:
         if (counts := upkeep.intact_counts(folder)) is not None:
             return counts
         self._request.progress(Progress("linking", 0, None))
+        small = layout.size < SMALL
+        resources = replace(self._request.resources, workers=1) if small else self._request.resources
         with self._store.scratch() as scratch:
-            job = GraphJob(folder, layout, self._registry.curation, scratch, self._request.resources)
-            counts = build_graph(job, earlier, self._shared.workers, layout.size < SMALL)
+            job = GraphJob(folder, layout, self._registry.curation, scratch, resources)
+            counts = build_graph(job, earlier, self._shared.workers, small)
         self._request.progress(Progress("linking", 1, 1))
         return counts
 

@@ -12,13 +12,13 @@ from harvester._harvest.tasks import find_outdated
 from harvester._net.client import Client, Mode
 from harvester._read.crosswalks import crosswalk_of
 from harvester._read.saved_pages import missing_pages
+from harvester._runtime.text import faults_of_files
 from harvester._runtime.threads import run_sync
 from harvester._store.manifest import DumpFileState, Outdated, Segment, Snapshot
 from harvester._unpack.dump import packed_size
 from harvester._unpack.names import INNER_ARCHIVE
 from harvester._unpack.packing import Allowance
 
-_MOST_NAMED = 5
 _WAITS = "its update deletes records, and waits until the whole dump can be read"
 
 
@@ -111,9 +111,8 @@ class DumpHarvest:
         return self._shared.workers.run_here(find_outdated, job, small=True)
 
     def _shortfall(self) -> str:
-        found = [f"{each.file.place}: {why}" for each in self._files.values() if (why := each.outcome.shortfall)]
-        more = [f"and {len(found) - _MOST_NAMED} more files"] if found[_MOST_NAMED:] else []
-        return "; ".join(found[:_MOST_NAMED] + more)
+        files = self._files.values()
+        return faults_of_files((each.file.place, why) for each in files if (why := each.outcome.shortfall))
 
     def _keep_what_would_be_lost(self) -> None:
         """A record that one file lacks may have moved to the one that could not be read.

@@ -1,13 +1,14 @@
 """Text for people to read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from harvester._model.kinds import COLLECTIONS
 from harvester._model.markup import without_markup as without_markup
 
 # Control codes, line separators, and the marks that reorder what follows them.
 UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_MOST_NAMED = 5
 
 
 def plain(text: str) -> str:
@@ -22,6 +23,15 @@ def shortened(text: str, length: int = 100) -> str:
 def counted(number: int, noun: str) -> str:
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def faults_of_files(faults: Iterable[tuple[str, str]]) -> str:
+    """From pairs of a file and its fault. A fault that several share is said once, and only the first few are named."""
+    listed, files = list(faults), dict[str, list[str]]()
+    for file, fault in listed[:_MOST_NAMED]:
+        files.setdefault(fault.replace(f" ({file})", ""), []).append(file)
+    more = [f"and {counted(len(listed) - _MOST_NAMED, 'more file')}"] if listed[_MOST_NAMED:] else []
+    return "; ".join([f"{', '.join(own)}: {fault}" for fault, own in files.items()] + more)
 
 
 def typed_pid(identifier: Mapping[str, object]) -> str:

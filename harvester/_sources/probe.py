@@ -1,5 +1,7 @@
 """Finding out whether a source can be reached, and what it offers."""
 
+from typing import NamedTuple
+
 import anyio
 
 from harvester._errors import SourceError
@@ -7,6 +9,7 @@ from harvester._identifiers.local import is_url
 from harvester._model.results import SourceInfo
 from harvester._net.client import Client, Mode, Session
 from harvester._runtime.concurrency import map_concurrently
+from harvester._runtime.text import faults_of_files
 from harvester._sources.resolver import Resolver
 from harvester._sources.scheme_trials import SchemeTrials, Seen
 from harvester._sources.services import service_of
@@ -16,29 +19,39 @@ from harvester._sources.services.base import Service
 _AT_ONCE = 4
 
 
+class _Target(NamedTuple):
+    protocol: str
+    location: str
+    file: str = ""  # as it is shown, if it is one of several
+
+
 async def probe(client: Client, timeout: float) -> SourceInfo:
     source = client.source
     probes = {"resolver": _resolver, "api": _api, "dump": _dump}
     protocols = [name for name in probes if getattr(source, name)]
-    targets = [(name, getattr(source, name), name) for name in protocols if name != "dump"]
+    targets = [_Target(name, getattr(source, name)) for name in protocols if name != "dump"]
     for file in source.dump_files:
         is_named = len(source.dump_locations) > 1 and is_url(file.location)  # a path is in its own message
-        targets.append(("dump", file.location, f"dump: {file.place}" if is_named else "dump"))
-    problems = []
+        targets.append(_Target("dump", file.location, file.place if is_named else ""))
+    failures: dict[_Target, str] = {}
 
-    async def attempt(target: tuple[str, str, str]) -> Seen:
-        (protocol, location, shown), seen = target, Seen()
+    async def attempt(target: _Target) -> Seen:
+        seen = Seen()
         try:
             with anyio.fail_after(timeout):
-                await probes[protocol](client, location, seen)
+                await probes[target.protocol](client, target.location, seen)
         except (SourceError, TimeoutError) as error:
             if seen.is_reached:
                 seen.remark = f"not every scheme could be tried in {timeout:g} s"
             else:
-                problems.append(f"{shown}: {str(error) or f'no answer in {timeout:g} s'}")
+                failures[target] = str(error) or f"no answer in {timeout:g} s"
         return seen
 
     found = await map_concurrently(attempt, targets, _AT_ONCE)
+    failed = [each for each in targets if each in failures]
+    problems = [f"{each.protocol}: {failures[each]}" for each in failed if not each.file]
+    if of_files := faults_of_files((each.file, failures[each]) for each in failed if each.file):
+        problems.append(f"dump: {of_files}")
     schemes = list(dict.fromkeys(scheme for each in found for scheme in each.schemes))
     detail = "; ".join([*problems, *(each.remark for each in found if each.remark)])
     return SourceInfo(client.name, not problems, protocols, schemes, detail or None)

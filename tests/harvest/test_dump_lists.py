@@ -237,3 +237,15 @@ def test_a_wrong_list_is_a_registry_error(site, dump, said):
     site.source("a", dump=dump)
     with pytest.raises(RegistryError, match=rf"registry.yaml:\d+: sources.a.dump: .*{said}"):
         site.harvest()
+
+
+def test_a_fault_that_files_share_is_said_once(site, serve):
+    server = serve(lambda _: NOT_FOUND)
+    server.stop()
+    urls = [f"{server.url}/{number}.jsonl" for number in range(7)]
+    site.source("a", dump=urls)
+    [probed] = site.call("sources")
+    for detail in (site.harvest().sources["a"].detail, probed.detail):
+        assert f"{', '.join(urls[:5])}: cannot connect" in detail
+        assert (detail.count("cannot connect"), detail.count(urls[0])) == (1, 1)
+        assert detail.endswith("; and 2 more files")

@@ -30,9 +30,13 @@ def venue_names_agree(one: str, other: str) -> bool:
 def names_clearly_differ(one: str, other: str) -> bool:
     """In one script, neither is an acronym of the other, and under 70% of either's words are found in the other."""
     pairs = [(these, those) for these in _spellings(one) for those in _spellings(other)]
-    if not pairs or script_of(folded(one)) != script_of(folded(other)):
+    if not pairs or script_of(folded(one)) != script_of(folded(other)) or _letters(one) == _letters(other):
         return False
     return not any(_is_within(these, those) or _is_within(those, these) for these, those in pairs)
+
+
+def _letters(name: str) -> str:
+    return "".join(_WORD.findall(folded(name)))
 
 
 def _is_within(these: tuple[str, ...], those: tuple[str, ...]) -> bool:

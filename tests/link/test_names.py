@@ -195,6 +195,7 @@ def test_thousands_with_one_family_name_need_few_comparisons(monkeypatch):
         Phys Rev A | Physical Review Applied | neither
         BMJ | British Medical Journal | neither
         University of Oslo | Department of Physics, University of Oslo | neither
+        TheScientificWorldJOURNAL | The Scientific World Journal | neither
         Soil Science | Почвоведение | neither
         Journal of Soil Science | Journal of Marine Biology | differ
         University of Oslo | University of Bergen | differ

@@ -12,6 +12,7 @@ _PARAMETER = re.compile(r"(?<=[?&])(?:([^=&]*)=)?([^&]+)|(?<=;)(\w*sess\w*)=([^/
 _PLAIN_NAME = re.compile(
     r"(?i)filter|q|query(\.\w+)?|sort|format|cursor|offset|limit|rows|size|page|(per|page)[-_]?\w{1,6}"
     r"|page(\[|%5B)\w+(\]|%5D)|ids|[a-z]+-id|funded-by|prefix|affiliation|publisher|corpus|select|all_status"
+    r"|include|order|disable-facets"
 )
 
 

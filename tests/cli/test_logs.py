@@ -50,6 +50,7 @@ def test_vv_shows_each_request_and_the_cache(site, serve, run):
     ("url", "expected"),
     [
         ("https://me:pw@a.org/d?X-Amz-Signature=f00&page=2", "https://a.org/d?X-Amz-Signature=REDACTED&page=2"),
+        ("https://a.org/d?include=referenced&order=desc", "https://a.org/d?include=referenced&order=desc"),
         ("https://a.org/d?f00#bar", "https://a.org/d?REDACTED"),
         ("https://a.org/d;jsessionid=f00", "https://a.org/d;jsessionid=REDACTED"),
         ("https://a.org/p?filter=id:10.1/a@b;c&page_size=5", "https://a.org/p?filter=id:10.1/a@b;c&page_size=5"),

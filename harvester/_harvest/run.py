@@ -29,6 +29,8 @@ from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
 LINKER_VERSION = 4
+#: A graph numbers them in 32 bits.
+_MOST_RECORDS = 2**32 - 1
 #: A source is due a little early, so that cron's jitter does not skip a night.
 _DUE_EARLY, _MOST_EARLY = 0.02, 600
 _RETRY_FAILED_AFTER = 3600
@@ -199,6 +201,11 @@ class _Harvest:
     def _link(self, folder: Path, layout: Layout, earlier: Path | None) -> dict[str, int]:
         if (counts := upkeep.intact_counts(folder)) is not None:
             return counts
+        if (records := sum(segment.rows for _, segment in layout.segments)) > _MOST_RECORDS:
+            raise HarvesterError(
+                f"the sources have {records:,} records, with the embedded ones, and a graph holds {_MOST_RECORDS:,};"
+                " harvest some of them into another store"
+            )
         self._request.progress(Progress("linking", 0, None))
         small = layout.size < SMALL
         resources = replace(self._request.resources, workers=1) if small else self._request.resources

@@ -2,6 +2,7 @@ import gzip
 
 import pytest
 
+from harvester import HarvesterError
 from support.providers import Api, page
 from support.records import authors, lines, orcid, person, product, products, zipped
 from support.servers import Reply
@@ -80,3 +81,12 @@ def test_a_dump_past_a_limit_is_refused_by_name(site, serve, limits, pack, named
     site.set(limits=limits)
     report = site.harvest().sources["a"]
     assert (report.status, named in report.detail) == ("failed", True), report
+
+
+def test_more_records_than_a_graph_can_number_leave_the_last_graph(site, monkeypatch):
+    monkeypatch.setattr("harvester._harvest.run._MOST_RECORDS", 3)
+    before = site.merge(a=products(3))
+    site.dump("b", products(1, start=3))
+    with pytest.raises(HarvesterError, match=r"have 4 records.*holds 3"):
+        site.harvest()
+    assert site.entities() == before

@@ -39,10 +39,15 @@ def statuses(resolution: "Resolution", match: Json | None = None) -> dict[str, s
 
 
 def authors_of(product: Json) -> list[str]:
-    """Their URLs, by rank. Those without one come last, as listed."""
+    """Their URLs, by rank. Those without a number for one come last, as listed."""
     listed = [each for each in product.get("contributions", ()) if each.get("role", "author") == "author"]
-    listed.sort(key=lambda each: each.get("rank", math.inf))
+    listed.sort(key=_rank)
     return list(dict.fromkeys(each["by"] for each in listed if "by" in each))
+
+
+def _rank(contribution: Json) -> float:
+    rank = contribution.get("rank")
+    return rank if isinstance(rank, int | float) else math.inf
 
 
 def _values(entity: Json, entities: dict[str, Json], asked: str) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from harvester._graph import index
@@ -35,9 +36,10 @@ class Followed(NamedTuple):
 def follow(graph: "Graph", at: int) -> Followed:
     segment = graph.segment(at)
     references = segment.table("references", COLUMNS)
-    labels, dates = segment.of_rows(["label", "published"]).columns
+    labels, other_names, dates = segment.of_rows(["label", "other_names", "published"]).columns
+    words = as_words(pc.binary_join_element_wise(labels, other_names, " ").combine_chunks())
     targets = targets_of(graph, references, segment)
-    return Followed(at, references, targets, segment.facts(), as_words(labels.combine_chunks()), dates.to_numpy())
+    return Followed(at, references, targets, segment.facts(), words, dates.to_numpy())
 
 
 def index_references(graph: "Graph", folder: Path, threads: int = 1) -> None:

@@ -13,7 +13,7 @@ from harvester._identifiers.question import Condition, Question, Wanted, is_in_y
 from harvester._model.kinds import Kind, kinds_asked
 from harvester._model.publication import newness
 from harvester._model.records import Json
-from harvester._runtime.folding import words_in
+from harvester._runtime.folding import is_found_by
 
 Entities = NDArray[np.int64]
 
@@ -105,4 +105,4 @@ class Search:
 
 
 def has_words(entity: Json, words: tuple[str, ...]) -> bool:
-    return any(set(words_in(title)).issuperset(words) for title in titles_of(entity))
+    return any(is_found_by(title, words) for title in titles_of(entity))

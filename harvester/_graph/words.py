@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from harvester._graph import index
-from harvester._runtime.folding import words_in
+from harvester._runtime.folding import words_in, words_that_find
 from harvester._store.holes import buffers_of, texts_from
 
 _SPACE, _NOTHING = (pa.scalar(each, pa.large_string()) for each in (" ", ""))
@@ -34,13 +34,13 @@ class WordWriter:
 
 
 def as_words(labels: pa.Array) -> pa.Array:
-    """Each word between spaces. `words_in` is asked only about labels with markup or an uncommon character."""
+    """Each word between spaces. Only labels with markup or an uncommon character are folded one by one."""
     labels = labels.cast(pa.large_string())
     characters = np.frombuffer(str(buffers_of(labels)[1].data, "utf-8").encode("utf-32-le"), "<u4")
     letters = _letters().take(characters, mode="clip")
     offsets = np.append(0, np.cumsum(pc.utf8_length(labels).to_numpy()))
     is_hard = np.diff(np.searchsorted(np.flatnonzero(letters == _UNCOMMON), offsets)) > 0
-    folded = [" ".join(words_in(label)) for label in labels.filter(is_hard).to_pylist()]
+    folded = [" ".join(words_that_find(label)) for label in labels.filter(is_hard).to_pylist()]
     easy = texts_from(offsets, letters).view(pa.large_string())
     words = pc.replace_with_mask(easy, pa.array(is_hard), pa.array(folded, pa.large_string()))
     return pc.binary_join_element_wise(_SPACE, words, _SPACE, _NOTHING)

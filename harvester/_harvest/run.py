@@ -28,7 +28,7 @@ from harvester._store.manifest import Layout, Manifest, Run, SourceState
 from harvester._store.store import timestamp
 
 #: Part of every graph's name. Raise it when the same segments would link otherwise.
-LINKER_VERSION = 4
+LINKER_VERSION = 5
 #: A graph numbers them in 32 bits.
 _MOST_RECORDS = 2**32 - 1
 #: A source is due a little early, so that cron's jitter does not skip a night.

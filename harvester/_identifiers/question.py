@@ -8,6 +8,7 @@ from harvester._identifiers.keys import label_of, pids_of
 from harvester._identifiers.pids import LINKING, pid_in_url
 from harvester._identifiers.query import Query
 from harvester._model.kinds import KINDS, Kind
+from harvester._model.labels import other_names
 from harvester._model.publication import year_of
 from harvester._model.records import SEPARATOR, Json
 from harvester._model.references import references_in
@@ -125,7 +126,5 @@ def is_in_years(entity: Mapping[str, object], years: tuple[int, int]) -> bool:
 
 def titles_of(entity: Json) -> list[str]:
     """Its titles, or its names."""
-    return [
-        *label_of(entity).split(SEPARATOR),
-        *filter(None, [entity.get("name") if "family_name" in entity else None]),
-    ]
+    label = label_of(entity)
+    return [*label.split(SEPARATOR), *other_names(entity, label)]

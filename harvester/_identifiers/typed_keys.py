@@ -10,6 +10,7 @@ from harvester._identifiers.damage import is_doubtful
 from harvester._identifiers.keys import keys_in, label_of, role_of
 from harvester._identifiers.pids import may_stand_for_pid, pid
 from harvester._model.kinds import Kind
+from harvester._model.labels import other_names
 from harvester._model.records import SEPARATOR, AsSent, Key, Role
 from harvester._model.typed import TypedRecords
 from harvester._model.vocabulary import Shape
@@ -61,3 +62,13 @@ def typed_labels(records: TypedRecords) -> list[str]:
     if records.kind == "person" and all(each.given_name and each.family_name for each in nodes):
         return [f"{each.family_name}, {each.given_name}" for each in nodes]
     return [label_of(records.data(row)) for row in range(len(nodes))]
+
+
+def typed_other_names(records: TypedRecords, labels: list[str]) -> list[str]:
+    """Joined by spaces. Nearly every person's label has all that it is called."""
+    if records.kind not in ("person", "agent"):
+        return [""] * len(labels)
+    return [
+        " ".join(other_names(records.data(row), label)) if each.name or not each.family_name else ""
+        for row, (each, label) in enumerate(zip(records.nodes, labels, strict=True))
+    ]

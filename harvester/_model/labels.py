@@ -8,13 +8,14 @@ from harvester._model.markup import without_markup
 from harvester._model.records import SEPARATOR, Json
 from harvester._model.vocabulary import NAME_FIELD
 
+_PERSONS, _NAME_FIELDS = ("person", "agent"), ("name", "given_name", "family_name")
 # A store that has not been migrated has its tags as they were sent.
 _is_english = re.compile(r"eng?(?:[-_]|$)", re.IGNORECASE).match
 
 
 def called(data: Json) -> str:
     kind = data["entity_type"]
-    if kind in ("person", "agent") and "family_name" in data and ("given_name" in data or "name" not in data):
+    if kind in _PERSONS and "family_name" in data and ("given_name" in data or "name" not in data):
         return f"{data.get('given_name', '')} {data['family_name']}".strip()
     names = data.get(NAME_FIELD[kind], "")
     if isinstance(names, str):
@@ -22,9 +23,17 @@ def called(data: Json) -> str:
     return SEPARATOR.join([each if type(each) is str else SEPARATOR.join(each) for each in names.values()])
 
 
+def other_names(data: Json, label: str) -> list[str]:
+    """Those of a person's names that its label leaves out."""
+    if data["entity_type"] not in _PERSONS:
+        return []
+    return [name for field in _NAME_FIELDS if (name := data.get(field)) and name not in label]
+
+
 def readable_label(data: Json) -> str:
+    label = called(data).replace(SEPARATOR, " / ") or " ".join(other_names(data, ""))
     number = data.get("grant_number", "") if data["entity_type"] == "grant" else ""
-    return called(data).replace(SEPARATOR, " / ") or (number and f"Grant {number}")
+    return label or (number and f"Grant {number}")
 
 
 def in_one_language(texts: Mapping[Any, Any]) -> str | None:

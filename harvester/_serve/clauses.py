@@ -17,7 +17,7 @@ from harvester._identifiers.question import Question
 from harvester._model.kinds import Kind, kinds_asked
 from harvester._model.publication import newness
 from harvester._model.records import Json
-from harvester._runtime.folding import words_in
+from harvester._runtime.folding import is_found_by, words_in
 from harvester._serve.filters import Test
 
 _MOST_WORDS = 100
@@ -83,7 +83,7 @@ def testing(graph: Graph, abstracts: Abstracts, kind: Kind, test: Test, value: s
 
 def _in_abstract(abstracts: Abstracts, words: tuple[str, ...]) -> Clause:
     def passes(entity: Json, _: Iterable[str]) -> bool:
-        return any(set(words_in(text)).issuperset(words) for text in abstracts_of(entity))
+        return any(is_found_by(text, words) for text in abstracts_of(entity))
 
     return Clause(abstracts.entities_with(words), passes)
 

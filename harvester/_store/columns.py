@@ -15,8 +15,9 @@ from xxhash import xxh3_64_intdigest
 
 from harvester._identifiers.keys import keys_of, label_of
 from harvester._identifiers.pids import DOI_RESOLVER, PID_URL, RENAMED_DOIS, USUAL_DOI_URL, pid_in_url
-from harvester._identifiers.typed_keys import typed_labels
+from harvester._identifiers.typed_keys import typed_labels, typed_other_names
 from harvester._model.kinds import RANK, Kind
+from harvester._model.labels import other_names
 from harvester._model.publication import UNDATED, date_key, published
 from harvester._model.records import Json, Key, Record, Role
 from harvester._model.typed import Origin, TypedRecords
@@ -45,6 +46,7 @@ class TableBuilder:
         self._lengths: list[int] = []
         self._digests: list[int] = []
         self._labels: list[str] = []
+        self._other_names: list[str] = []
         self._published: list[int] = []
         self._keys: list[Key] = []
 
@@ -60,7 +62,8 @@ class TableBuilder:
         """`final` is its data in the order of output, if fusing it alone would change nothing else."""
         keys = keys_of(record)
         self._keys += keys
-        self._labels.append(label_of(record.data))
+        self._labels.append(label := label_of(record.data))
+        self._other_names.append(" ".join(other_names(record.data, label)))
         self._published.append(published(record.data))
         self._kinds.append(RANK[record.kind])
         self._forms.append(record.form)
@@ -79,7 +82,8 @@ class TableBuilder:
         keys = records.keys
         self._keys += chain.from_iterable(keys)
         self._key_counts += map(len, keys)
-        self._labels += typed_labels(records)
+        self._labels += (labels := typed_labels(records))
+        self._other_names += typed_other_names(records, labels)
         self._published += _published(records)
         self._kinds += [RANK[records.kind]] * len(keys)
         self._final += final.tolist()
@@ -117,6 +121,7 @@ class TableBuilder:
         records = pa.table({"text": texts, "references": lists, "origin": pa.array(self._origins, pa.binary())})
         of_rows = {
             "label": pa.array(self._labels, pa.string()),
+            "other_names": pa.array(self._other_names, pa.string()),
             "size": (lengths + np.bincount(holes.rows, pc.binary_length(urls).to_numpy() - 1, self.rows)).astype(
                 np.uint32
             ),

@@ -172,3 +172,12 @@ def test_an_extension_that_has_the_name_of_a_column(site, name, odd):
     assert report.entities == 2
     if name in ("parquet", "csv") and odd:
         assert report.notes["values of contribution_types that are no texts, left empty"] == 1
+
+
+def test_tables_name_authors_with_a_rank_in_words_or_a_given_name_alone(site):
+    listed = [{"by": "z", "rank": "last"}, {"by": "y", "rank": 2}, {"by": "x", "rank": 1}]
+    people = [person("x", name="Ana Ray"), person("y", given_name="Shuoping Wang"), person("z", family_name="Zed")]
+    site.merge(a=[product("1", "doi:10.5555/x", contributions=listed), *people])
+    expected = "Ana Ray; Shuoping Wang; Zed"
+    assert expected in (site.export("out.csv") / "products.csv").read_text()
+    assert [row["authors"] for row in site.resolve("10.5555/x").rows()] == [expected]

@@ -12,9 +12,9 @@ from harvester._graph.search import Search
 from harvester._graph.words import WordWriter, as_words
 from harvester._identifiers.query import parse_query
 from harvester._identifiers.question import Condition, Question
-from harvester._runtime.folding import words_in
+from harvester._runtime.folding import words_in, words_that_find
 from support.questions import RECORDS
-from support.records import issn, orcid, ror, short
+from support.records import issn, orcid, person, product, ror, short
 from support.site import Site
 
 
@@ -68,4 +68,52 @@ def test_the_index_has_the_words_of_any_label(tmp_path):
     writer.add(as_words(pa.array(labels)))
     text, offsets = (index.mapped(tmp_path, name) for name in ("words", "word_offsets"))
     indexed = [bytes(text[start:end]).decode() for start, end in pairwise(offsets)]
-    assert [each.split() for each in indexed] == list(map(words_in, labels))
+    assert [each.split() for each in indexed] == list(map(words_that_find, labels))
+
+
+TITLES = {
+    "cramped": "Isolates of<i>Salmonella enterica</i>from the<i>p53</i>gene",
+    "within": "CO<sub>2</sub> and <i>Eco</i>RI",
+    "mark": "Circuits with Xyce™ 7.1",
+    "heart": "दिल की बात",
+    "lentils": "दाल के दाम",
+    "arabic": "كِتَاب التاريخ",
+    "hebrew": "שָׁלוֹם",
+    "khmer": "ភាសាខ្មែរ",
+}
+NAMES = {
+    "given": {"given_name": "Shuoping Wang"},
+    "fuller": {"name": "Joshua B. Gross", "given_name": "J B", "family_name": "Gross"},
+    "pen": {"name": "Teffi", "family_name": "Lokhvitskaya"},
+}
+
+
+@pytest.fixture(scope="module", params=[0, 10], ids=["few", "enough to be read as columns"])
+def worded(request, tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("worded"))
+    records = [product(local, titles={"none": [title]}) for local, title in TITLES.items()]
+    records += [person(local, **names) for local, names in NAMES.items()]
+    site.merge(a=records + [person(f"other{n}", family_name="Other") for n in range(request.param)])
+    with site.open() as opened:
+        yield opened
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "expected"),
+    [
+        *(("product", text, "cramped") for text in ("salmonella from", "p53 gene")),
+        *(("product", text, "within") for text in ("co2", "ecori", "CO<sub>2</sub>")),
+        *(("product", text, "mark") for text in ("xyce", "Xyce™")),
+        ("product", "दिल", "heart"),
+        ("product", "दूल", ""),
+        ("product", "كتاب", "arabic"),
+        ("product", "שלום", "hebrew"),
+        ("product", "ខ្មែរ", "khmer"),
+        ("person", "shuoping", "given"),
+        *(("person", text, "fuller") for text in ("Joshua Gross", "J B Gross")),
+        *(("person", text, "pen") for text in ("teffi", "lokhvitskaya")),
+    ],
+)
+def test_words_as_a_reader_sees_them(worded, kind, text, expected):
+    found = worded.find(text, kind=kind).matches
+    assert [short(each["local_identifier"])[2:] for each in found] == expected.split()

@@ -18,6 +18,13 @@ from harvester._runtime.text import without_markup
         ("<![CDATA[Soil <i>types</i>]]>", "Soil types"),
         ("<tex-math><![CDATA[$x$]]></tex-math><mml:math><mml:mi>x</mml:mi></mml:math>", "x"),
         ("<tex-math>$x$</tex-math>", "$x$"),
+        ("Isolates of<i>Salmonella enterica</i>from Crete", "Isolates of Salmonella enterica from Crete"),
+        (
+            "<jats:p><jats:bold>Methods.</jats:bold>Two genera,<i>Carex</i>(sedges)",
+            "Methods. Two genera, Carex (sedges)",
+        ),
+        ("<i>Eco</i>RI, y<i>unnanensis</i> and <i>trans</i>membrane", "EcoRI, yunnanensis and transmembrane"),
+        ("关于<i>Salmonella</i>的", "关于Salmonella的"),
         ("<i>Grains</i> <5 mm", "Grains <5 mm"),
     ],
 )

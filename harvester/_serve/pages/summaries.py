@@ -9,7 +9,7 @@ from harvester._model.kinds import Kind
 from harvester._model.publication import year_of
 from harvester._model.records import Json
 from harvester._model.vocabulary import without_extensions
-from harvester._runtime.folding import words_in
+from harvester._runtime.folding import is_found_by
 from harvester._serve.pages.names import Text, name_of, titles_in
 from harvester._serve.pages.wording import prose
 
@@ -53,7 +53,7 @@ def summary_of(entity: Json, words: tuple[str, ...] = ()) -> Summary:
 
 def _found_as(entity: Json, words: tuple[str, ...]) -> Text | None:
     titles = titles_in(entity)
-    found = next((each for each in titles if set(words_in(each.text)).issuperset(words)), None)
+    found = next((each for each in titles if is_found_by(each.text, words)), None)
     return found if found in titles[1:] else None
 
 

@@ -9,6 +9,7 @@ from harvester._model.kinds import COLLECTIONS
 from harvester._registry.validation import Before, Step, nearest, should
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400, "w": 604800}
+_SIZE = re.compile(r"\+?([0-9]*\.?[0-9]+(?:e\+?[0-9]+)?)\s*([kmgtpe]i?|)(b|bit|)\.?")
 _PREFIXES = {"": 1} | {
     letter + mark: base**power for power, letter in enumerate("kmgtpe", 1) for mark, base in (("", 1000), ("i", 1024))
 }
@@ -39,7 +40,7 @@ def _seconds(value: Any) -> Any:
 
 
 def bytes_in(size: Any) -> int:
-    found = re.fullmatch(r"\+?([0-9]*\.?[0-9]+)\s*([kmgtpe]i?|)(b|bit|)", str(size).strip().lower().replace("_", ""))
+    found = _SIZE.fullmatch(str(size).strip().lower().replace("_", ""))
     if not found or math.isinf(amount := float(found[1]) * _PREFIXES[found[2]]):
         raise ValueError(f"{size!r} is not a size; write it like 64MiB or 2GiB")
     return int(amount / 8 if found[3] == "bit" else amount)

@@ -22,6 +22,8 @@ def registry_with(path, value):
     [
         ("keep_runs", "1_000", 1000),
         ("keep_runs", "5.0", 5),
+        ("limits.download", "1.0e+12", 10**12),
+        ("limits.download", "100MB.", 10**8),
         ("align", "No", False),
         ("align", "on", True),
         ("limits.answer", "512", 512),

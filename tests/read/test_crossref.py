@@ -172,3 +172,13 @@ def test_an_alias_finds_the_survivor_and_is_not_its_doi(site):
     assert pids(survivor, "doi") == ["10.5555/article"]
     assert "https://api.crossref.org/works/10.5555/old" in survivor["same_as"]
     assert (len(found.of_kind("product")), site.call("conflicts")) == (2, [])
+
+
+def test_a_members_works_share_a_publisher_but_its_imprints_stay_apart(site):
+    sent = [("Apress", "297"), ("Apress", "297"), ("Springer", "297"), ("Springer", "1")]
+    works = [work(f"10.5555/{n}", publisher=name, member=member) for n, (name, member) in enumerate(sent)]
+    site.dump("a", works, profile="crossref")
+    entities = {each["local_identifier"]: each for each in site.merge()}
+    publishers = [each["contributions"][-1]["by"] for each in entities.values() if each["entity_type"] == "product"]
+    assert [entities[url]["name"] for url in publishers] == [name for name, _ in sent]
+    assert len(set(publishers)) == 3

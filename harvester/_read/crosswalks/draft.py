@@ -85,13 +85,16 @@ class Draft:
                 self.wordings[url, kind] = wording
         return url
 
-    def on_the_fly(self, kind: Kind, fields: Json, place: str = "") -> str | None:
-        """An entity with no URL. It is named by its content and, unless a PID says what it is, by where it stands."""
+    def on_the_fly(self, kind: Kind, fields: Json, place: str = "", within: str = "") -> str | None:
+        """An entity with no URL. It is named by its content and, unless a PID says what it is, by where it stands.
+
+        That is its place in this record, or in all the records that give the same `within`.
+        """
         if not fields:
             return None
         seed = orjson.dumps(fields)
         if "identifiers" not in fields or not _has_linking_pid(fields["identifiers"], kind):
-            seed += f"\n{self.url}\n{place}".encode()
+            seed += f"\n{within or self.url}\n{place}".encode()
         url = f"{self._base}{STABLE_OTF}{kind}-{xxh3_128_hexdigest(seed)}"
         self._mentioned[url, kind] = self._record(url, kind, fields, EMBEDDED)
         return url

@@ -3,7 +3,7 @@
 from harvester._model.records import Json
 from harvester._read.crosswalks import parts
 from harvester._read.crosswalks.crossref.native import Contributor, Funder, Organisation, Work
-from harvester._read.crosswalks.draft import Draft
+from harvester._read.crosswalks.draft import Draft, present
 
 _ORGANISATION_SCHEMES = {"ROR": "ror", "DOI": "fundref", "ISNI": "isni", "wikidata": "wikidata"}
 
@@ -14,7 +14,9 @@ def contributions(draft: Draft, work: Work) -> list[Json]:
 
 
 def publishers(draft: Draft, name: str, member: str | None = None) -> list[Json]:
-    by = parts.organisation(draft, name, [("crossref", parts.valid("crossref", member))], "publisher")
+    """A member has many imprints. As a PID, its number would merge them all under one's name."""
+    number = parts.valid("crossref", member)
+    by = draft.on_the_fly("organisation", present(name=parts.text(name)), "publisher", within=number or "")
     return [parts.contribution(by, "publisher")] if by else []
 
 

@@ -182,3 +182,9 @@ def test_a_members_works_share_a_publisher_but_its_imprints_stay_apart(site):
     publishers = [each["contributions"][-1]["by"] for each in entities.values() if each["entity_type"] == "product"]
     assert [entities[url]["name"] for url in publishers] == [name for name, _ in sent]
     assert len(set(publishers)) == 3
+
+
+@pytest.mark.parametrize(("delay", "status"), [(0, "open"), (365, "embargoed")])
+def test_a_licence_that_starts_with_publication_is_no_embargo(delay, status):
+    licence = {"URL": CC_BY, "content-version": "vor", "start": day(2025), "delay-in-days": delay}
+    assert manifestation(license=[licence], indexed=day(2024))["access_rights"] == {"status": status}

@@ -40,6 +40,7 @@ class Licence(_Hyphenated):
     url: str = field(default="", name="URL")
     content_version: str = "unspecified"
     start: Date | None = None
+    delay_in_days: int | None = None  # from publication
 
 
 class Reference(_Hyphenated):

@@ -111,7 +111,8 @@ def _access(licence: Licence | None, work: Work) -> tuple[str | None, str | None
     if not (licence and parts.is_open_licence(licence.url)):
         return None, None
     start, indexed = date_of(licence.start), date_of(work.indexed)
-    return ("embargoed", start) if start and indexed and start > indexed else ("open", None)
+    is_delayed = licence.delay_in_days != 0  # a work may be registered before the day of its publication
+    return ("embargoed", start) if is_delayed and start and indexed and start > indexed else ("open", None)
 
 
 def _updated(work: Work, types: tuple[str, ...]) -> str | None:

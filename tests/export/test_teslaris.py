@@ -240,3 +240,9 @@ def test_the_print_issn_is_not_the_one_that_is_also_given_as_electronic(site):
     site.merge(a=[record("venue", "j", f"issn:{issn(2)}", f"issn:{issn(1)}", f"eissn:{issn(2)}", type="journal")])
     journal = json.loads((site.export("cris", "teslaris") / "Journal.jsonl").read_bytes())
     assert (journal["printIssn"], journal["eIssn"]) == (issn(1), issn(2))
+
+
+def test_a_journal_that_is_only_online_has_no_print_issn(site):
+    site.merge(a=[record("venue", "j", f"issn:{issn(2)}", f"eissn:{issn(2)}", type="journal")])
+    journal = json.loads((site.export("cris", "teslaris") / "Journal.jsonl").read_bytes())
+    assert (journal.get("printIssn"), journal["eIssn"]) == (None, issn(2))

@@ -150,7 +150,9 @@ def _view(entity: Json, genre: Callable[[Json], str | None] = genre_of) -> Json:
     for each in pids_of(entity):
         view["identifiers"].setdefault(each.scheme[:40] if each.valid else "invalid", []).append(each.value)
     schemes, electronic = view["identifiers"].keys(), view["identifiers"].get("eissn", ())
-    view["identifiers"].get("issn", []).sort(key=electronic.__contains__)  # some sources call both ISSNs `issn`
+    # Some sources call both ISSNs `issn`.
+    if printed := [each for each in view["identifiers"].pop("issn", ()) if each not in electronic]:
+        view["identifiers"]["issn"] = printed
     if entity["entity_type"] == "venue" and "isbn" not in schemes and schemes & {"issn", "eissn", "lissn"}:
         view["genre"] = "serial"
     if entity["entity_type"] == "product" and (manifestations := view.pop("manifestations", None)):

@@ -1,6 +1,5 @@
 """One entity in a few lines."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,7 +7,8 @@ from harvester._cli.layout import abridged
 from harvester._cli.output import say, table
 from harvester._identifiers.keys import readable_label
 from harvester._model.entity import Entity
-from harvester._model.rows import terms_of_use
+from harvester._model.publication import date_key
+from harvester._model.rows import agents_by_role, terms_of_use
 from harvester._model.vocabulary import without_extensions
 from harvester._runtime.text import typed_pid, without_markup
 
@@ -38,13 +38,10 @@ def _lines(entity: Mapping[str, Any], names: dict[str, str]) -> Iterator[tuple[s
         return _some([abridged(names.get(url, "")) or url for url in urls], "; ")
 
     yield ("kind", ", ".join([entity["entity_type"], *(entity[name] for name in _PLAIN_FIELDS if name in entity)]))
-    by_role: dict[str, list[str]] = defaultdict(list)
-    for each in entity.get("contributions", ()):
-        by_role[each.get("role", "contributor")] += [each["by"]] if "by" in each else []
-    yield from ((f"{abridged(role, 20)}s", named(agents)) for role, agents in by_role.items())
+    yield from ((f"{abridged(role, 20)}s", named(agents)) for role, agents in agents_by_role(entity).items())
     manifestations = entity.get("manifestations", ())
     dates = [date for each in manifestations for date in each.get("dates", {}).get("publication", ())]
-    yield "published", min(dates, default="")
+    yield "published", min(dates, key=date_key, default="")
     yield (
         "in",
         named(list(dict.fromkeys(url for each in manifestations if (url := each.get("biblio", {}).get("in"))))),

@@ -8,6 +8,7 @@ from harvester._cli.output import say, table
 from harvester._identifiers.keys import readable_label
 from harvester._model.publication import year_of
 from harvester._model.results import Resolution, SourceAnswer
+from harvester._model.rows import agents_by_role
 from harvester._model.vocabulary import without_extensions
 from harvester._runtime.text import counted, plain, typed_pid, without_markup
 
@@ -54,17 +55,13 @@ def _first_lines(text: str, width: int, most: int) -> list[str]:
 
 
 def _about(entity: Mapping[str, Any], names: dict[str, str]) -> str:
-    agents = [each["by"] for each in entity.get("contributions", ()) if "by" in each and _is_author(each)]
+    agents = [url for role, urls in agents_by_role(entity).items() if role != "publisher" for url in urls]
     named = [name for url in agents if (name := names.get(url))][:_MOST_NAMES]
     people = ", ".join(named) + (" et al." if named and len(agents) > len(named) else "")
     places = [each.get("biblio", {}).get("in") for each in entity.get("manifestations", ())]
     places += [entity.get("funding_agency"), *(each.get("affiliation") for each in entity.get("affiliations", ()))]
     place = next(filter(None, map(names.get, places)), "")
     return " · ".join(filter(None, [people, place, *map(entity.get, _PLAIN_FIELDS)]))
-
-
-def _is_author(contribution: Mapping[str, Any]) -> bool:
-    return contribution.get("role") != "publisher"
 
 
 def _identifier(entity: Mapping[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
 from harvester._export.agent_names import AgentNames
@@ -38,6 +38,11 @@ def _at(path: str, type: ColumnType = "text", name: str | None = None) -> Column
     return Column(name or steps[-1], type, value)
 
 
+def _name(path: str) -> Column:
+    text_of = _at(path).value
+    return Column(path, "text", lambda node: without_markup(text) if type(text := text_of(node)) is str else text)
+
+
 def _in_one_language(name: str, path: str) -> Column:
     texts_of = _at(path).value
     return Column(name, "text", lambda node: in_one_language(texts_of(node) or {}))
@@ -45,7 +50,10 @@ def _in_one_language(name: str, path: str) -> Column:
 
 def _pid(scheme: str) -> Column:
     def value(entity: Json) -> str | None:
-        return next((each.value for each in pids_of(entity) if each.valid and each.name.startswith(prefix)), None)
+        valid = [each for each in pids_of(entity) if each.valid]
+        named_so = (each for each in valid if each.name.startswith(prefix))
+        renamed = (each for each in valid if each.scheme == scheme)  # arXiv's DOIs are named as arXiv ids
+        return next((each.value for each in chain(named_so, renamed)), None)
 
     prefix = f"{scheme}:"
     return Column(scheme, "text", value)
@@ -71,7 +79,8 @@ def _texts(*names: str) -> list[Column]:
 _TITLE, _ABSTRACT = _in_one_language("title", "titles"), _in_one_language("abstract", "abstracts")
 _PUBLISHED, _VENUE = _at("dates.publication", name="publication_date"), _at("biblio.in", name="venue")
 _ACCESS = _at("access_rights.status", name="access_rights")
-_NAMES = _texts("name", "given_name", "family_name")
+_NAME = _name("name")
+_NAMES = [_NAME, _name("given_name"), _name("family_name")]
 
 _OWN_COLUMNS: dict[Kind, list[Column]] = {
     "product": [
@@ -81,7 +90,7 @@ _OWN_COLUMNS: dict[Kind, list[Column]] = {
     ],
     "person": [*_NAMES, _pid("orcid")],
     "organisation": [
-        *(*_texts("name", "short_name", "country", "website"), _pid("ror")),
+        *(_NAME, _name("short_name"), *_texts("country", "website"), _pid("ror")),
         *(_at("types", "texts"), _at("other_names", "texts")),
     ],
     "agent": _NAMES,
@@ -90,9 +99,9 @@ _OWN_COLUMNS: dict[Kind, list[Column]] = {
         *(_at("funded_amount", "number"), _at("duration.start", name="start_date")),
         *(_at("duration.end", name="end_date"), _at("website"), _at("keywords", "texts"), _ABSTRACT),
     ],
-    "venue": [*_texts("name", "acronym", "type", "series", "creation_date"), _pid("issn"), _ACCESS],
+    "venue": [_NAME, *_texts("acronym", "type"), _name("series"), _at("creation_date"), _pid("issn"), _ACCESS],
     "datasource": [
-        *_texts("name", "data_source_classification"),
+        *(_NAME, _at("data_source_classification")),
         *(_at("research_product_types", "texts"), _at("disciplines", "texts")),
     ],
     "topic": [_in_one_language("label", "labels")],

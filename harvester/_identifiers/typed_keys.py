@@ -10,7 +10,7 @@ from harvester._identifiers.damage import is_doubtful
 from harvester._identifiers.keys import keys_in, label_of, role_of
 from harvester._identifiers.pids import may_stand_for_pid, pid
 from harvester._model.kinds import Kind
-from harvester._model.labels import other_names
+from harvester._model.labels import OTHER_NAME_FIELDS, other_names
 from harvester._model.records import SEPARATOR, AsSent, Key, Role
 from harvester._model.typed import TypedRecords
 from harvester._model.vocabulary import Shape
@@ -65,10 +65,10 @@ def typed_labels(records: TypedRecords) -> list[str]:
 
 
 def typed_other_names(records: TypedRecords, labels: list[str]) -> list[str]:
-    """Joined by spaces. Nearly every person's label has all that it is called."""
-    if records.kind not in ("person", "agent"):
+    """Joined by spaces. Most persons have just the two names of their label."""
+    kind, nodes = records.kind, records.nodes
+    if kind not in OTHER_NAME_FIELDS or (
+        kind == "person" and all(each.family_name and not each.name for each in nodes)
+    ):
         return [""] * len(labels)
-    return [
-        " ".join(other_names(records.data(row), label)) if each.name or not each.family_name else ""
-        for row, (each, label) in enumerate(zip(records.nodes, labels, strict=True))
-    ]
+    return [" ".join(other_names(records.data(row), label)) for row, label in enumerate(labels)]

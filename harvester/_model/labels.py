@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from harvester._model.markup import without_markup
 from harvester._model.records import SEPARATOR, Json
 from harvester._model.vocabulary import NAME_FIELD
 
-_PERSONS, _NAME_FIELDS = ("person", "agent"), ("name", "given_name", "family_name")
+_PERSONS = ("person", "agent")
+OTHER_NAME_FIELDS = dict.fromkeys(_PERSONS, ("name", "given_name", "family_name")) | {
+    "organisation": ("short_name", "other_names"),
+    "venue": ("acronym",),
+    "grant": ("acronym", "grant_number"),
+}
 # A store that has not been migrated has its tags as they were sent.
 _is_english = re.compile(r"eng?(?:[-_]|$)", re.IGNORECASE).match
 
@@ -24,22 +30,36 @@ def called(data: Json) -> str:
 
 
 def other_names(data: Json, label: str) -> list[str]:
-    """Those of a person's names that its label leaves out."""
-    if data["entity_type"] not in _PERSONS:
-        return []
-    return [name for field in _NAME_FIELDS if (name := data.get(field)) and name not in label]
+    """What else it is found by, unless its label has that."""
+    found: list[str] = []
+    for field in OTHER_NAME_FIELDS.get(data["entity_type"], ()):
+        if field in data:
+            found += [value] if isinstance(value := data[field], str) else value
+    words = f" {label.replace(',', '')} " if found else ""
+    return [name for name in found if f" {name} " not in words]
 
 
 def readable_label(data: Json) -> str:
-    label = called(data).replace(SEPARATOR, " / ") or " ".join(other_names(data, ""))
-    number = data.get("grant_number", "") if data["entity_type"] == "grant" else ""
-    return label or (number and f"Grant {number}")
+    if label := " / ".join(_fullest(called(data).split(SEPARATOR))):
+        return label
+    if data["entity_type"] == "grant" and data.get("grant_number"):
+        return f"Grant {data['grant_number']}"
+    return next(iter(other_names(data, "")), "")
 
 
 def in_one_language(texts: Mapping[Any, Any]) -> str | None:
     """English if there is any, else the text of the source with the highest priority. It has no markup."""
-    words = texts.get("en") or texts.get(next(filter(_is_english, texts), None)) or next(iter(texts.values()), None)
-    return without_markup(words[0] if isinstance(words, list) else words) if words else None
+    for words in chain([texts.get("en")], map(texts.get, filter(_is_english, texts)), texts.values()):
+        if words and (found := _fullest([words] if isinstance(words, str) else words)):
+            return without_markup(found[0])
+    return None
+
+
+def _fullest(titles: list[str]) -> list[str]:
+    """Without blank ones. If the first comes again with a subtitle, that takes its place."""
+    first, *others = [each for each in titles if each.strip()] or [""]
+    subtitled = [each for each in others if each.startswith(f"{first.rstrip(':')}: ")]
+    return list(filter(None, dict.fromkeys([*(subtitled[:1] or [first]), *others])))
 
 
 def display_name(entity: Json) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 #: Of what has no date. It is greater than any other.
 UNDATED = 2**32 - 1
-_DATE = re.compile(r"(?<!\d)(\d{4})(?:-?(0[1-9]|1[0-2])(?:-?([0-3]\d))?)?(?!\d)", re.ASCII)
+_DATE = re.compile(r"(?<!\d)(?!0000)(\d{4})(?:-?(0[1-9]|1[0-2])(?:-?([0-3]\d))?)?(?!\d)", re.ASCII)
 
 
 @lru_cache(16384)

@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, cast
 from urllib.parse import unquote
 
@@ -39,10 +39,17 @@ def statuses(resolution: "Resolution", match: Json | None = None) -> dict[str, s
 
 
 def authors_of(product: Json) -> list[str]:
+    return agents_by_role(product).get("author", [])
+
+
+def agents_by_role(entity: Mapping[str, Any]) -> dict[str, list[str]]:
     """Their URLs, by rank. Those without a number for one come last, as listed."""
-    listed = [each for each in product.get("contributions", ()) if each.get("role", "author") == "author"]
-    listed.sort(key=_rank)
-    return list(dict.fromkeys(each["by"] for each in listed if "by" in each))
+    unstated = "author" if entity["entity_type"] == "product" else "contributor"
+    listed: dict[str, list[Json]] = {}
+    for each in entity.get("contributions", ()):
+        if "by" in each:
+            listed.setdefault(each.get("role", unstated), []).append(each)
+    return {role: list(dict.fromkeys(each["by"] for each in sorted(own, key=_rank))) for role, own in listed.items()}
 
 
 def _rank(contribution: Json) -> float:
@@ -61,7 +68,7 @@ def _values(entity: Json, entities: dict[str, Json], asked: str) -> dict[str, An
     dois = list(_dois(entity, manifestations))
     return {
         "title": display_name(entity),
-        "authors": "; ".join(map(named, authors_of(product))) or None,
+        "authors": "; ".join(map(named, authors_of(entity) if product else ())) or None,
         "year": year_of(entity),
         "venue": venue and named(venue),
         "type": _first(map(_genre, manifestations)) or product.get("product_type") or entity["entity_type"],

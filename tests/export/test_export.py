@@ -181,3 +181,22 @@ def test_tables_name_authors_with_a_rank_in_words_or_a_given_name_alone(site):
     expected = "Ana Ray; Shuoping Wang; Zed"
     assert expected in (site.export("out.csv") / "products.csv").read_text()
     assert [row["authors"] for row in site.resolve("10.5555/x").rows()] == [expected]
+
+
+def test_tables_and_cards_show_the_best_of_what_a_record_has(site, run):
+    paper = product(
+        "1",
+        "doi:10.48550/arxiv.2101.00001",
+        titles={"en": [" "], "de": ["Kommentar", "Kommentar: Böden"]},
+        contributions=[{"by": "y", "rank": 2}, {"by": "x", "rank": 1, "role": "author"}],
+        manifestations=[{"dates": {"publication": ["0000-00-00", "2019"]}, "biblio": {"in": "j"}}],
+    )
+    site.merge(a=[paper, person("x", name="Ann"), person("y", name="Bob"), record("venue", "j", name="Data &amp; Law")])
+    [row] = site.resolve("arxiv:2101.00001").rows()
+    assert (row["title"], row["year"]) == ("Kommentar: Böden", 2019)
+    card = [line.split(maxsplit=1) for line in run("resolve", "arxiv:2101.00001").out.splitlines()]
+    assert all(line in card for line in (["Kommentar:", "Böden"], ["authors", "Ann; Bob"], ["published", "2019"]))
+    assert "Ann, Bob" in run("find", "kommentar").out
+    out = site.export("out.parquet")
+    assert list(pandas.read_parquet(out / "products.parquet")["doi"]) == ["10.48550/arxiv.2101.00001"]
+    assert list(pandas.read_parquet(out / "venues.parquet")["name"]) == ["Data & Law"]

@@ -14,7 +14,7 @@ from harvester._identifiers.query import parse_query
 from harvester._identifiers.question import Condition, Question
 from harvester._runtime.folding import words_in, words_that_find
 from support.questions import RECORDS
-from support.records import issn, orcid, person, product, ror, short
+from support.records import issn, orcid, person, product, record, ror, short
 from support.site import Site
 
 
@@ -93,6 +93,10 @@ def worded(request, tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("worded"))
     records = [product(local, titles={"none": [title]}) for local, title in TITLES.items()]
     records += [person(local, **names) for local, names in NAMES.items()]
+    records += [
+        record("organisation", "cern", name="European Laboratory", short_name="CERN", other_names=["Европейская"]),
+        record("grant", "numbered", grant_number="CMMI-1332891"),
+    ]
     site.merge(a=records + [person(f"other{n}", family_name="Other") for n in range(request.param)])
     with site.open() as opened:
         yield opened
@@ -109,6 +113,8 @@ def worded(request, tmp_path_factory):
         ("product", "كتاب", "arabic"),
         ("product", "שלום", "hebrew"),
         ("product", "ខ្មែរ", "khmer"),
+        *(("organisation", text, "cern") for text in ("cern", "европейская", "laboratory")),
+        ("grant", "CMMI-1332891", "numbered"),
         ("person", "shuoping", "given"),
         *(("person", text, "fuller") for text in ("Joshua Gross", "J B Gross")),
         *(("person", text, "pen") for text in ("teffi", "lokhvitskaya")),

@@ -1,4 +1,4 @@
-"""Measures all that docs/performance.md reports, and prints its table. Allow 30 minutes, and 12 GB of disk."""
+"""Measures all that docs/performance.md reports, and prints its table. Allow 25 minutes, and 12 GB of disk."""
 
 import argparse
 import os

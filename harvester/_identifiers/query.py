@@ -72,6 +72,8 @@ def parse_query(typed: str) -> Query:
         return Query(url=url)
     if labelled := _LABELLED.fullmatch(text):
         scheme, value = filter(None, labelled.groups())
+        if scheme.lower() in ("http", "https"):
+            raise IdentifierError(f"{text!r} is a broken URL: it must start with {scheme.lower()}://")
         if scheme.lower() == "local":
             return Query(url=local_url(value, "")) if is_url(value) else Query(local=value)
         return Query(_checked(pid(scheme, value)))

@@ -85,7 +85,13 @@ def test_ids_are_read_as_people_type_them(typed, meant):
 
 @pytest.mark.parametrize(
     ("typed", "cause"),
-    [("26978244", "ambiguous"), ("soil", "not an identifier"), ("orcid:0000-0002-1825-0098", "check digit")],
+    [
+        ("26978244", "ambiguous"),
+        ("soil", "not an identifier"),
+        ("orcid:0000-0002-1825-0098", "check digit"),
+        ("https: /doi.org/10.5555/a", "broken URL"),
+        ("http:/a.example/1", "broken URL"),
+    ],
 )
 def test_a_bad_id_names_its_cause(typed, cause):
     with pytest.raises(IdentifierError, match=cause):

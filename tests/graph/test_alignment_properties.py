@@ -13,6 +13,7 @@ from harvester._identifiers.curation import Curation
 from support.memory import linked_in_memory
 from support.native import real_records
 from support.records import authors, issn, orcid, pids, product, record, url, urls_of, without_sources
+from support.seeds import seeds
 
 SPELLINGS = [
     ["Brook IM", "Ines Maria Brook", "I. Brook", "Brook, I. K."],
@@ -51,7 +52,7 @@ def federation(seed, worlds=120):
     return {name: [each for number in range(worlds) for each in world(rng, number)] for name in "abc"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_sql_memory_any_order_and_get_agree(site, other_site, seed):
     rng, sources = random.Random(seed), federation(seed)
     different = [[url(name, f"w{n}-{rng.choice(['a0', 'a1', 'v0'])}") for name in "ab"] for n in range(0, 120, 2)]

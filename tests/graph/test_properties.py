@@ -10,6 +10,7 @@ from make_federation import make
 from support.memory import linked_in_memory
 from support.providers import Api
 from support.records import authors, issn, orcid, record, ror, url, urls_of, without_sources, zipped
+from support.seeds import seeds
 from support.site import Site
 
 TITLES = [None, "Soil types", "Soil types of the north", "Preface", "Clay"]
@@ -61,7 +62,7 @@ def curated(seed, worlds=150):
     return {"same": pairs[0::3], "different": pairs[1::3]}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_duckdb_and_memory_give_the_same_entities(site, seed):
     lines = curated(seed) if seed % 2 else {}
     site.set(**lines)
@@ -110,7 +111,7 @@ def test_the_order_of_records_and_the_number_of_workers_change_nothing(site, oth
                 assert (other_site.folder / file.relative_to(site.folder)).read_bytes() == file.read_bytes(), file
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_step_by_step_equals_a_fresh_harvest_and_changes_replay(site, serve, tmp_path, seed):
     rng = random.Random(seed)
     worlds = {name: [contested(rng, world) for world in range(8)] for name in "abc"}

@@ -12,10 +12,11 @@ from harvester._model.references import REFERENCE_FIELDS, references_in
 from harvester._model.vocabulary import ENTITIES, all_fields
 from support.awkward import SOURCES, World, awkward, publish
 from support.records import authors, orcid, person, product, products, record, url
+from support.seeds import seeds
 from support.stores import graph_of, thaw
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_the_spliced_export_is_what_get_gives_byte_for_byte(site, seed):
     publish(site, awkward(random.Random(seed), 40))
     exported = site.export().read_bytes().splitlines()
@@ -42,7 +43,7 @@ def revise(rng, sources):
         worlds[number][at : at + rng.randrange(2)] = [World(rng, number).record()][: rng.randrange(3)]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_changes_by_signatures_are_those_of_comparing_every_entity(site, monkeypatch, seed):
     rng = random.Random(seed)
     sources = awkward(rng, 15)

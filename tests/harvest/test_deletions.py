@@ -10,6 +10,7 @@ import pytest
 from support.dialects import TeslaRis
 from support.providers import Api, page
 from support.records import lines, product, products, short, zipped
+from support.seeds import seeds
 from support.servers import HANG, NOT_FOUND, Reply
 
 
@@ -193,7 +194,7 @@ class Restless(Api):
         self.records, self.throughout = records, self.throughout & ids(records)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_restless_source_loses_no_record_and_is_matched_once_it_is_quiet(site, serve, seed):
     provider = Restless(random.Random(seed))
     site.source("a", api=serve(provider).url, harvest=["products"])

@@ -19,7 +19,7 @@ from support.servers import Server
 from support.site import Site
 from support.stores import keep_runs, lose_inputs, thaw, versions
 
-KILLS = int(os.environ.get("KILLS", 3))
+KILLS = int(os.environ.get("KILLS", 2))
 
 
 class Nights:

@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import json
-import os
 import random
 
 import pytest
@@ -29,10 +28,11 @@ from identifiers.test_identifiers import CANONICAL_FORMS
 from read.test_reading import GENERATIONS
 from support.everything import BASE, everything
 from support.records import CONTEXT, document, lines
+from support.seeds import seeds
 from support.segments import stored
 from unpack.test_dumps import FORMS
 
-SEEDS = range(int(os.environ.get("ROUNDS", 2)))
+SEEDS = seeds(2)
 ODD = [
     *(None, True, 0, -1, 1.5, 1e300, 2**70, "", " ", "x y", "otf___1", "_:b", "http://", "\x00", "\ud800", "9" * 30),
     *([], {}, [[]], [None], [{}], {"@id": 1}, {"@value": []}, {"@list": [1]}, {"@graph": 1}, {"en": {}}, CONTEXT),

@@ -14,11 +14,9 @@ from harvester._fuse.references import rewrite
 from harvester._fuse.structs import combine
 from harvester._identifiers.local import OTF, with_kind
 from harvester._identifiers.names import Names
-from harvester._model.kinds import Kind
+from harvester._model.kinds import PERSON_KINDS, Kind
 from harvester._model.records import FULL, NAMED, Cluster, Json, Record
 from harvester._model.vocabulary import ENTITIES
-
-_PERSONS = ("person", "agent")
 
 
 class Member(Protocol):
@@ -124,9 +122,9 @@ def aligned(said: list[Json], kind: Kind, paired: Mapping[str, str]) -> list[Jso
     """With what must be settled across fields or lists before each field is combined by itself."""
     if paired:
         said = with_pairings(said, paired)
-    return with_one_name(said) if len(said) > 1 and kind in _PERSONS else said
+    return with_one_name(said) if len(said) > 1 and kind in PERSON_KINDS else said
 
 
 def aligned_fields(kind: Kind, paired: Mapping[str, str]) -> tuple[str, ...]:
     """Those that `aligned` reads or changes."""
-    return (PAIRED_FIELDS if paired else ()) + (NAME_PARTS if kind in _PERSONS else ())
+    return (PAIRED_FIELDS if paired else ()) + (NAME_PARTS if kind in PERSON_KINDS else ())

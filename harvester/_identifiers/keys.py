@@ -7,7 +7,7 @@ from harvester._identifiers.local import split_kind
 from harvester._identifiers.pids import LINKING, Pid, may_stand_for_pid, pid, pid_in_url
 from harvester._identifiers.spellings import spelling_keys
 from harvester._model.genres import genre_of
-from harvester._model.kinds import Kind
+from harvester._model.kinds import PERSON_KINDS, Kind
 from harvester._model.labels import called
 from harvester._model.labels import readable_label as readable_label
 from harvester._model.records import SEPARATOR, Claim, Json, Key, Record, Role
@@ -88,6 +88,6 @@ def _is_whole_book(product: Json) -> bool:
 
 def label_of(data: Json) -> str:
     """What linking compares: its titles, joined by SEPARATOR, or its name, as "Family, Given" if both are known."""
-    if data["entity_type"] in ("person", "agent") and data.get("family_name") and data.get("given_name"):
+    if data["entity_type"] in PERSON_KINDS and data.get("family_name") and data.get("given_name"):
         return f"{data['family_name']}, {data['given_name']}"
     return called(data)

@@ -36,6 +36,10 @@ def require_kind(word: str) -> Kind:
     raise UsageError(f"{word!r} is not a kind of entity; use one of {', '.join(KINDS)}")
 
 
+#: An agent whose kind is not stated may be a person.
+PERSON_KINDS: tuple[Kind, ...] = ("person", "agent")
+
+
 def kinds_asked(kind: Kind) -> tuple[Kind, ...]:
     """Generic agents go with the persons, as in the OpenAPI's listings."""
-    return ("person", "agent") if kind == "person" else (kind,)
+    return PERSON_KINDS if kind == "person" else (kind,)

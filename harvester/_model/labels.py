@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
+from harvester._model.kinds import PERSON_KINDS, Kind
 from harvester._model.markup import without_markup
 from harvester._model.records import SEPARATOR, Json
 from harvester._model.vocabulary import NAME_FIELD
 
-_PERSONS = ("person", "agent")
-OTHER_NAME_FIELDS = dict.fromkeys(_PERSONS, ("name", "given_name", "family_name")) | {
+OTHER_NAME_FIELDS: dict[Kind, tuple[str, ...]] = {
+    **dict.fromkeys(PERSON_KINDS, ("name", "given_name", "family_name")),
     "organisation": ("short_name", "other_names"),
     "venue": ("acronym",),
     "grant": ("acronym", "grant_number"),
@@ -21,7 +22,7 @@ _is_english = re.compile(r"eng?(?:[-_]|$)", re.IGNORECASE).match
 
 def called(data: Json) -> str:
     kind = data["entity_type"]
-    if kind in _PERSONS and "family_name" in data and ("given_name" in data or "name" not in data):
+    if kind in PERSON_KINDS and "family_name" in data and ("given_name" in data or "name" not in data):
         return f"{data.get('given_name', '')} {data['family_name']}".strip()
     names = data.get(NAME_FIELD[kind], "")
     if isinstance(names, str):

@@ -6,7 +6,7 @@ from typing import Any
 from harvester._unpack.framing import MAX_LINE
 
 #: Part of every segment's name. Raise it when the same input would give other records or keys.
-READER_VERSION = 3
+READER_VERSION = 4
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from harvester._model.results import HarvestReport, SourceReport
 #: Raise it, with a migration, when an older release could misread what this one writes.
 FORMAT = 2
 #: Raise it when the same records would give other keys, references or final forms. Segments are then migrated.
-SEGMENT_VERSION = 3
+SEGMENT_VERSION = 4
 _MOST_KIND_NAMES, _OTHER_KINDS = 20, "other"
 
 #: By file, the URLs of the records that a dump holds again under a later date.
